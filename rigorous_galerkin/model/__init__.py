@@ -1,0 +1,1 @@
+"""Problems and their expressions. Trusted, since it fixes what a theorem is about."""

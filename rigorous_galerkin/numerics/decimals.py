@@ -1,0 +1,55 @@
+"""Decimal text for exact numbers, rounded in a stated direction."""
+
+from fractions import Fraction
+
+from flint import fmpq, fmpz
+
+from .balls import to_fmpq
+
+_TEN = fmpq(10)
+
+
+def decimal_exponent(x: Fraction) -> int:
+    """The e with 10^e ≤ |x| < 10^(e+1), for x ≠ 0."""
+    size = abs(to_fmpq(x))
+    exponent = (size.p.bit_length() - size.q.bit_length()) * 30103 // 100000
+    while _TEN**exponent > size:
+        exponent -= 1
+    while _TEN ** (exponent + 1) <= size:
+        exponent += 1
+    return exponent
+
+
+def round_down(x: Fraction, digits: int) -> Fraction:
+    """The largest number of `digits` significant digits that is at most x."""
+    if x == 0:
+        return x
+    unit = Fraction(10) ** (decimal_exponent(x) + 1 - digits)
+    return (x // unit) * unit
+
+
+def round_up(x: Fraction, digits: int) -> Fraction:
+    return -round_down(-x, digits)
+
+
+def lower_text(x: Fraction, digits: int) -> str:
+    """A decimal of at most `digits` significant digits that is at most x."""
+    x = round_down(x, digits)
+    if x == 0:
+        return "0"
+    exponent = decimal_exponent(x)
+    # Python refuses str() of a long int; fmpz does not.
+    figures = str(fmpz(int(abs(x) * Fraction(10) ** (digits - 1 - exponent)))).rstrip("0")
+    if not -6 <= exponent < 21:
+        text = f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{exponent}"
+    elif exponent < 0:
+        text = "0." + "0" * (-exponent - 1) + figures
+    else:
+        figures = figures.ljust(exponent + 1, "0")
+        text = f"{figures[: exponent + 1]}.{figures[exponent + 1 :]}".rstrip(".")
+    return "-" + text if x < 0 else text
+
+
+def upper_text(x: Fraction, digits: int) -> str:
+    """A decimal of at most `digits` significant digits that is at least x."""
+    return lower_text(round_up(x, digits), digits)

@@ -1,0 +1,1 @@
+"""The trusted core: it takes exact witnesses and checks inequalities in ball arithmetic."""
