@@ -1,0 +1,54 @@
+"""Text and JSON for a run without a result, and the progress line."""
+
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ..errors import Undecided
+from ..numerics.decimals import lower_text, upper_text
+
+_HORIZON_DIGITS = 60
+
+
+def _exists_until(undecided: Undecided) -> str | None:
+    """Rounded towards the start, so that the statement stays true."""
+    if undecided.exists_until is None:
+        return None
+    text = upper_text if undecided.details.get("backward") else lower_text
+    return text(undecided.exists_until, _HORIZON_DIGITS)
+
+
+def undecided_json(undecided: Undecided) -> dict[str, object]:
+    return {
+        "status": "undecided",
+        "reason": undecided.reason,
+        "exists_until": _exists_until(undecided),
+        "steps": undecided.steps,
+        **undecided.details,
+    }
+
+
+def undecided_text(undecided: Undecided) -> str:
+    lines = [f"Undecided: {undecided.reason}"]
+    if (time := _exists_until(undecided)) is not None:
+        direction = "back" if undecided.details.get("backward") else "up"
+        lines.append(f"The solution is proved to exist {direction} to time {time}.")
+    return "\n".join(lines)
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None] | None]:
+    """One line on standard error, rewritten in place, and only on a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+
+    def show(text: str) -> None:
+        width = shutil.get_terminal_size().columns - 1
+        print(f"\r\x1b[K{text[:width]}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        show("")
