@@ -1,0 +1,218 @@
+"""The grammar of expressions. Where people read a form in two ways, it is refused.
+
+value   = "[" sum "," sum "]" | sum
+sum     = product {("+" | "-") product}
+product = signed {("*" | "/") signed | power}
+signed  = ("+" | "-") signed | power
+power   = atom ["^" signed | superscript]
+atom    = number | name ["(" name ")"] | function "(" sum {"," sum} ")"
+        | "(" sum ")" | "{" sum "}" | "|" sum "|"
+"""
+
+from fractions import Fraction
+
+from flint import fmpz
+
+from ..numerics.decimals import lower_text
+from .limits import MAX_MAGNITUDE, MAX_NESTING
+from .syntax import CALLS, Node
+from .tokens import Mistake, Token, tokenise
+
+_CLOSERS = {"(": ")", "{": "}", "[": "]", "|": "|"}
+_OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
+
+
+def decimal_value(text: str, at: int = 0) -> Fraction:
+    """The exact value of a number token."""
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, decimals = mantissa.partition(".")
+    figures = (whole + decimals).lstrip("0")
+    if not figures:
+        return Fraction(0)
+    if len(exponent) < 10 and len(figures) <= MAX_MAGNITUDE:
+        shift = int(exponent or 0) - len(decimals)
+        if abs(shift + len(figures) - 1) <= MAX_MAGNITUDE:
+            return int(fmpz(figures)) * Fraction(10) ** shift
+    raise Mistake(
+        f"a number has at most {MAX_MAGNITUDE} digits, and an exponent within that limit", at
+    )
+
+
+class Grammar:
+    """A recursive descent through one text."""
+
+    def __init__(self, source: str) -> None:
+        self.tokens = tokenise(source)
+        self.index = 0
+        self.applied: list[tuple[Token, Token]] = []  # each y(t), which is read as y
+        self._open: list[Token] = []
+        self._depth = 0
+
+    def peek(self) -> Token:
+        """The next token. A line break does not count inside brackets."""
+        if self._open:
+            self.skip("newline")
+        return self.tokens[self.index]
+
+    def take(self) -> Token:
+        token = self.peek()
+        self.index += token.kind != "end"
+        return token
+
+    def skip(self, *kinds: str) -> None:
+        while self.tokens[self.index].kind in kinds:
+            self.index += 1
+
+    def value(self) -> Node:
+        if self.peek().kind != "[":
+            return self.sum()
+        at = self.peek().at
+        ends = self.bracketed(most=2)
+        if len(ends) == 1:
+            raise Mistake("a range is [lower, upper]; use round brackets to group", at)
+        return Node("range", ends, at=at)
+
+    def sum(self) -> Node:
+        left = self._product()
+        while self.peek().kind in ("+", "-"):
+            sign = self.take()
+            left = Node(_OPERATORS[sign.kind], (left, self._product()), at=sign.at)
+        return left
+
+    def bracketed(self, most: int = 1) -> tuple[Node, ...]:
+        """The expressions between a bracket and its partner."""
+        opener = self.take()
+        self._open.append(opener)
+        items = [self.sum()]
+        while self.peek().kind == ",":
+            if opener.kind != "[" or len(items) == most:
+                self.refuse_decimal_comma()
+            if len(items) == most:
+                raise Mistake(f"expected {_CLOSERS[opener.kind]}, not a comma", self.peek().at)
+            self.take()
+            items.append(self.sum())
+        if self.take().kind != _CLOSERS[opener.kind]:
+            raise Mistake(
+                f"this {opener.kind} is never closed; add {_CLOSERS[opener.kind]}", opener.at
+            )
+        self._open.pop()
+        return tuple(items)
+
+    def refuse_decimal_comma(self) -> None:
+        if self.peek().kind == ",":
+            left, comma, right = self.tokens[self.index - 1 : self.index + 2]
+            if left.kind == right.kind == "number" and not (comma.spaced or right.spaced):
+                mend = f"{left.text}.{right.text}"
+                raise Mistake(f"write {mend} with a decimal point; a comma separates", comma.at)
+
+    def _product(self) -> Node:
+        left = last = self._signed()
+        divided = False
+        while True:
+            token, previous = self.peek(), self.tokens[self.index - 1]
+            if token.kind in ("*", "/"):
+                self.take()
+                last, divided = self._signed(), token.kind == "/"
+                left = Node(_OPERATORS[token.kind], (left, last), at=token.at)
+            elif self._starts_factor(token):
+                _check_juxtaposed(last, previous, token, divided)
+                last = self._signed()
+                name = previous.text if previous.kind == "name" and token.kind == "(" else ""
+                left = Node("mul", (left, last), name, token.at)
+            else:
+                return left
+
+    def _starts_factor(self, token: Token) -> bool:
+        if token.kind == "|":  # after an operand, a bar closes if it can
+            return not (self._open and self._open[-1].kind == "|")
+        return token.kind in ("number", "name", "(", "{", "[")
+
+    def _signed(self) -> Node:
+        self.skip("newline")  # a line that ends in an operator goes on
+        token = self.peek()
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise Mistake(f"the nesting is deeper than the limit of {MAX_NESTING}", token.at)
+        if token.kind in ("+", "-"):
+            self.take()
+            node = self._signed()
+            node = Node("neg", (node,), at=token.at) if token.kind == "-" else node
+        else:
+            node = self._raised(self._atom())
+        self._depth -= 1
+        return node
+
+    def _raised(self, base: Node) -> Node:
+        token = self.peek()
+        if token.kind not in ("^", "raised"):
+            return base
+        self.take()
+        if token.kind == "^":
+            return Node("pow", (base, self._signed()), at=token.at)
+        exponent = _number(token.text.lstrip("+-"), token.at)
+        if token.text[0] == "-":
+            exponent = Node("neg", (exponent,), at=token.at)
+        if self.peek().kind == "^":
+            raise Mistake("a power of a power is ambiguous; add brackets", self.peek().at)
+        return Node("pow", (base, exponent), at=token.at)
+
+    def _atom(self) -> Node:
+        token = self.peek()
+        if token.kind in ("(", "{"):
+            return self.bracketed()[0]
+        if token.kind == "|":
+            return Node("call", self.bracketed(), "abs", token.at)
+        if token.kind == "[":
+            raise Mistake(
+                "a range stands alone, as in a = [1, 2]; use round brackets to group", token.at
+            )
+        if token.kind not in ("number", "name"):
+            raise Mistake("expected a number, a name or a bracket here", token.at)
+        self.take()
+        following = self.tokens[self.index : self.index + 3]
+        if token.kind == "number":
+            if following[0].text in ("e", "E") and following[1].kind not in ("^", "raised"):
+                mend = f"{token.text}*{following[0].text} for a product, or {token.text}e-3"
+                raise Mistake(f"write {mend} for a power of ten", following[0].at)
+            return _number(token.text, token.at)
+        if token.text in CALLS:
+            if self.peek().kind not in ("(", "{", "|"):
+                mend = f"{token.text}(u), and its square as {token.text}(u)^2"
+                raise Mistake(f"a function needs brackets: write {mend}", self.peek().at)
+            if self.peek().kind == "|":
+                return Node("call", (self._bars(),), token.text, token.at)
+            most = len(self.tokens) if token.text == "norm" else 1
+            return Node("call", self.bracketed(most), token.text, token.at)
+        if [t.kind for t in following] == ["(", "name", ")"]:
+            self.applied.append((token, following[1]))
+            self.index += 3
+        return Node("name", (), token.text, token.at)
+
+    def _bars(self) -> Node:
+        """The argument in log|u|, where nothing may follow that could belong to it."""
+        argument = self._atom()
+        token = self.peek()
+        if token.kind in ("^", "raised") or self._starts_factor(token):
+            raise Mistake("it is unclear where the argument ends; add brackets", token.at)
+        return argument
+
+
+def _number(text: str, at: int) -> Node:
+    if not (text.isdigit() and text[0] != "0" and len(text) < 20):
+        text = lower_text(decimal_value(text, at), len(text))
+    return Node("number", (), text, at)
+
+
+def _check_juxtaposed(last: Node, previous: Token, token: Token, divided: bool) -> None:
+    """Allow a product without its sign, of `last` and what starts at `token`, only if clear."""
+    if token.kind == "number":
+        raise Mistake("an operator is missing before this number, such as * or ^", token.at)
+    if divided:
+        raise Mistake("a/b c is ambiguous: write (a/b)*c or a/(b*c)", token.at)
+    while last.op == "neg":
+        last = last.args[0]
+    if last.op == "pow" and previous.kind in ("number", "name"):
+        # x^2y is x²y to everyone, but e^2t is as often e^(2t).
+        exponential = last.args[0].op == "number" or last.args[0].text == "e"
+        if exponential if previous.kind == "number" else not token.spaced:
+            raise Mistake("a^b c is ambiguous: write a^(b*c) or a^b*c", token.at)

@@ -1,0 +1,153 @@
+"""What a Python caller may pass for a problem, a number or the growth constants."""
+
+import math
+import os
+import sys
+import warnings
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from ..errors import InputError
+from ..numerics.balls import to_fraction
+from .expression import Expr, number
+from .grammar import Grammar
+from .limits import MAX_NUMBER_BITS
+from .meaning import Meaning
+from .printing import expression_text, node_text, script_text
+from .problem import Problem
+from .statements import end_text, growth_statements, read_script, read_value
+from .tokens import pointing_into, tokenise
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+def as_problem(problem: Problem | str | os.PathLike[str]) -> Problem:
+    """A Problem, its text, the name of a bundled example, or the Path of a file."""
+    if isinstance(problem, Problem):
+        return problem
+    if isinstance(problem, str) and "=" in problem:
+        return Problem.parse(problem)
+    from . import sources
+
+    if isinstance(problem, os.PathLike):
+        return sources.read_file(os.fspath(problem))
+    if isinstance(problem, str):
+        return Problem.parse(sources.example_text(problem.strip()))
+    mend = "; for a function use Problem.from_function(f, y0)" if callable(problem) else ""
+    raise InputError(
+        f"a problem is a Problem, text or a Path, not a {type(problem).__name__}{mend}"
+    )
+
+
+def number_text(value: Any, what: str) -> str:
+    """A Python number in the problem language. A float is its shortest decimal."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Expr):
+        return expression_text(value)
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        value = fmpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, fmpq | fmpz):
+        if fmpq(value).height_bits() > MAX_NUMBER_BITS:
+            raise InputError(f"{what} is longer than the limit of {MAX_NUMBER_BITS} bits")
+        return expression_text(number(fmpq(value)))
+    if hasattr(value, "_mpf_"):  # an mpf is the binary fraction it holds, whatever mpmath.mp says
+        sign, mantissa, exponent, _ = value._mpf_
+        if (exponent and not mantissa) or abs(exponent) > MAX_NUMBER_BITS:
+            raise InputError(f"{what} must be a finite number within the limits")
+        return number_text((-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent), what)
+    if isinstance(value, Decimal):
+        return str(value)
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return _float_text(value, what)
+    if getattr(value, "shape", None) == () and value.item() is not value:
+        return number_text(value.item(), what)
+    raise InputError(f"{what} must be a real number or text, not a {type(value).__name__}")
+
+
+def _float_text(value: Any, what: str) -> str:
+    if not math.isfinite(value):
+        raise InputError(f"{what} must be a finite number, not {value}")
+    text = repr(float(value)) if isinstance(value, float) else str(value)
+    figures = text.lower().partition("e")[0].replace(".", "").strip("-0")
+    if len(figures) >= (7 if getattr(value, "itemsize", 8) < 8 else 15):
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(
+            f"{what}: the float {text} looks rounded, and is read as exactly that decimal. "
+            'For another number pass a Fraction, or text such as "1/3" or "pi".',
+            stacklevel=level,
+        )
+    return text
+
+
+def constant(value: object, what: str) -> Expr:
+    """A number or constant expression that is proved to be defined. Errors call it `what`."""
+    text, meaning = number_text(value, what), Meaning()
+    with pointing_into(text, what):
+        result = meaning.constant(read_value(text))
+        meaning.check()
+    return result
+
+
+def rational(value: object, what: str) -> fmpq:
+    result = constant(value, what)
+    if result.op != "number":
+        raise InputError(f"{what} must be a rational number, such as 1/10 or 0.25")
+    return fmpq(result.value)
+
+
+def parse_growth(growth: str | Mapping[str, object]) -> dict[str, Fraction]:
+    """All five constants, from a mapping or from text such as "alpha=3/2, beta=2, ..."."""
+    if isinstance(growth, Mapping):
+        growth = ", ".join(f"{name}={rational(x, str(name))}" for name, x in growth.items())
+    if not isinstance(growth, str):
+        raise InputError(f"growth must be text or a mapping, not a {type(growth).__name__}")
+    text, meaning = growth.strip().removeprefix("growth:"), Meaning()
+    with pointing_into(text, "growth"):
+        grammar = Grammar(text)
+        statements = growth_statements(grammar)
+        grammar.skip(",", ";")
+        end_text(grammar)
+        constants = {name: meaning.rational(s.value) for name, s in statements.items()}
+        meaning.check()
+    return {name: to_fraction(value) for name, value in constants.items()}
+
+
+def value_text(value: Any, what: str) -> str:
+    """One number, expression or range, as text that is safe to put in a statement."""
+    if hasattr(value, "lower") and hasattr(value, "upper") and not callable(value.lower):
+        value = (value.lower, value.upper)
+    if isinstance(value, list | tuple):
+        if len(value) != 2:
+            raise InputError(f"{what}: a range is a pair (lower, upper)")
+        text = "[{}, {}]".format(*(number_text(end, what) for end in value))
+    else:
+        text = number_text(value, what)
+    with pointing_into(text, what):
+        return node_text(read_value(text))
+
+
+def with_values(problem: Problem, values: Mapping[str, object]) -> Problem:
+    if not isinstance(values, Mapping):
+        raise InputError('the values must be a mapping, such as {"a": "1/2", "u(0)": 3}')
+    script = read_script(problem.text)
+    targets = {name: (script.definitions, name) for name in script.definitions}
+    for name, argument, _, _ in script.initial.values():
+        for time in (node_text(argument) if argument else "", expression_text(problem.start)):
+            targets[f"{name}({time})".replace(" ", "")] = (script.initial, name)
+    for key, value in values.items():
+        with pointing_into(str(key)):
+            target = "".join(token.text for token in tokenise(str(key)))
+        if target not in targets:
+            choices = ", ".join([*targets][:12]) + ", ..." * (len(targets) > 12)
+            raise InputError(f"{key} is no parameter or initial value; the problem has {choices}")
+        group, name = targets[target]
+        group[name] = group[name]._replace(value=read_value(value_text(value, target)))
+    return Problem.parse(script_text(script))
