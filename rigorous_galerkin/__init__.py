@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .errors import Undecided as Undecided
+    from .model.heat import heat_equation as heat_equation
     from .model.problem import Problem as Problem
     from .numerics.enclosure import Enclosure as Enclosure
 
@@ -17,6 +18,7 @@ _HOMES = {
     "InputError": "errors",
     "Problem": "model.problem",
     "Undecided": "errors",
+    "heat_equation": "model.heat",
 }
 
 __all__ = sorted(_HOMES)

@@ -19,6 +19,8 @@ COMMANDS = [
     "blowup",
     "solve",
     "verify",
+    "examples",
+    "heat",
 ]
 RESULT, UNDECIDED, BAD_INPUT = 0, 1, 2
 

@@ -44,7 +44,7 @@ def as_problem(problem: Problem | str | os.PathLike[str]) -> Problem:
     )
 
 
-def number_text(value: Any, what: str) -> str:
+def number_text(value: Any, what: str, warn: bool = True) -> str:
     """A Python number in the problem language. A float is its shortest decimal."""
     if isinstance(value, str):
         return value
@@ -64,27 +64,37 @@ def number_text(value: Any, what: str) -> str:
     if isinstance(value, Decimal):
         return str(value)
     if isinstance(value, Real) and not isinstance(value, bool):
-        return _float_text(value, what)
+        if not math.isfinite(value):
+            raise InputError(f"{what} must be a finite number, not {value}")
+        if warn and is_rounded(value):
+            warn_rounded(value, what)
+        return _shortest_decimal(value)
     if getattr(value, "shape", None) == () and value.item() is not value:
-        return number_text(value.item(), what)
+        return number_text(value.item(), what, warn)
     raise InputError(f"{what} must be a real number or text, not a {type(value).__name__}")
 
 
-def _float_text(value: Any, what: str) -> str:
-    if not math.isfinite(value):
-        raise InputError(f"{what} must be a finite number, not {value}")
-    text = repr(float(value)) if isinstance(value, float) else str(value)
-    figures = text.lower().partition("e")[0].replace(".", "").strip("-0")
-    if len(figures) >= (7 if getattr(value, "itemsize", 8) < 8 else 15):
-        frame, level = sys._getframe(), 1
-        while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-            frame, level = frame.f_back, level + 1
-        warnings.warn(
-            f"{what}: the float {text} looks rounded, and is read as exactly that decimal. "
-            'For another number pass a Fraction, or text such as "1/3" or "pi".',
-            stacklevel=level,
-        )
-    return text
+def _shortest_decimal(value: Any) -> str:
+    return repr(float(value)) if isinstance(value, float) else str(value)
+
+
+def is_rounded(value: object) -> bool:
+    """Whether this is a float that uses all its digits, as 1/3 and math.pi do."""
+    if not isinstance(value, Real) or isinstance(value, Rational) or hasattr(value, "_mpf_"):
+        return False
+    figures = _shortest_decimal(value).partition("e")[0].replace(".", "").strip("-0")
+    return len(figures) >= (7 if getattr(value, "itemsize", 8) < 8 else 15)
+
+
+def warn_rounded(value: object, what: str) -> None:
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(
+        f"{what}: the float {_shortest_decimal(value)} looks rounded, and is read as exactly that "
+        'decimal. For another number use a Fraction, or text such as "1/3" or "pi".',
+        stacklevel=level,
+    )
 
 
 def constant(value: object, what: str) -> Expr:

@@ -1,6 +1,6 @@
 """An initial value problem, as a first-order system with exact data."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -44,6 +44,24 @@ class Problem:
         from .reader import read_problem
 
         return read_problem(text)
+
+    @staticmethod
+    def from_function(
+        f: Callable[..., Any],
+        y0: Any,
+        t0: object = 0,
+        *,
+        args: Sequence[object] = (),
+        names: Sequence[str] | None = None,
+    ) -> "Problem":
+        """Trace f(t, u, *args), written as for scipy's solve_ivp, with u(t0) = y0.
+
+        f may use arithmetic and numpy's functions, but may not branch on t or u. A float is read
+        as its shortest decimal. An entry of y0 may be text, or a pair for a range.
+        """
+        from .tracing import trace
+
+        return trace(f, y0, t0, args, names)
 
     def with_values(self, values: Mapping[str, object]) -> "Problem":
         """The problem with other parameters or initial values: {"a": "1/2", "u(0)": (2, 3)}."""
