@@ -1,0 +1,57 @@
+"""A statement of the paper, with its checks, and its row in the report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from flint import fmpq
+
+from .checks import Check, Finding, Profile, Status
+
+ALMOST = fmpq(99, 100)  # the factor by which many false variants are too strong
+_PATIENCE = 25  # the search for a counterexample may go on this much longer; it stops at the first
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The first check is the statement itself, and is documented to end as `expected`.
+
+    The further checks must hold. The `variants` are slightly stronger and false: a check that
+    could not refute them would show nothing.
+    """
+
+    name: str
+    says: str
+    expected: Status
+    checks: Sequence[Check]
+    variants: Sequence[Check]
+
+    def run(self, profile: Profile) -> "Row":
+        findings = tuple(check.run(profile) for check in self.checks)
+        patient = replace(profile, examples=profile.examples * _PATIENCE)
+        return Row(self, findings, tuple(variant.run(patient) for variant in self.variants))
+
+
+@dataclass(frozen=True)
+class Row:
+    statement: Statement
+    findings: tuple[Finding, ...]
+    variants: tuple[Finding, ...]
+
+    @property
+    def verdict(self) -> Finding:
+        """The first finding, unless another contradicts it or is undecided."""
+        for status in ("refuted", "undecided"):
+            for finding in self.findings:
+                if finding.status == status:
+                    return finding
+        return self.findings[0]
+
+    @property
+    def surprises(self) -> list[Finding]:
+        """The findings that differ from what is documented."""
+        first, *further = self.findings
+        return [
+            *[first] * (first.status != self.statement.expected),
+            *(finding for finding in further if finding.status in ("refuted", "undecided")),
+            *(finding for finding in self.variants if finding.status != "refuted"),
+        ]
