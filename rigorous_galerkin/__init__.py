@@ -4,21 +4,57 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .drivers.blowup import Blowup as Blowup
+    from .drivers.blowup import blowup_time as blowup_time
+    from .drivers.galerkin.black_box import BlackBox as BlackBox
+    from .drivers.galerkin.constants import GrowthConstants as GrowthConstants
+    from .drivers.galerkin.constants import growth_constants as growth_constants
+    from .drivers.galerkin.discrete import discrete_blowup_time as discrete_blowup_time
+    from .drivers.galerkin.discrete_result import DiscreteBlowup as DiscreteBlowup
+    from .drivers.galerkin.march import march as march
+    from .drivers.galerkin.piecewise import GalerkinSolution as GalerkinSolution
+    from .drivers.galerkin.records import StepRecord as StepRecord
+    from .drivers.galerkin.step import StepCheck as StepCheck
+    from .drivers.galerkin.step import check_step as check_step
+    from .drivers.solution import Solution as Solution
+    from .drivers.solve import solve as solve
+    from .drivers.verify import Verified as Verified
+    from .drivers.verify import verify as verify
     from .errors import InputError as InputError
+    from .errors import Rejected as Rejected
     from .errors import Undecided as Undecided
     from .model.heat import heat_equation as heat_equation
     from .model.problem import Problem as Problem
     from .numerics.enclosure import Enclosure as Enclosure
+    from .proof.escape.rates import Rate as Rate
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `verify` and `--version` import no search code.
 _HOMES = {
+    "BlackBox": "drivers.galerkin.black_box",
+    "Blowup": "drivers.blowup",
+    "DiscreteBlowup": "drivers.galerkin.discrete_result",
     "Enclosure": "numerics.enclosure",
+    "GalerkinSolution": "drivers.galerkin.piecewise",
+    "GrowthConstants": "drivers.galerkin.constants",
     "InputError": "errors",
     "Problem": "model.problem",
+    "Rate": "proof.escape.rates",
+    "Rejected": "errors",
+    "Solution": "drivers.solution",
+    "StepCheck": "drivers.galerkin.step",
+    "StepRecord": "drivers.galerkin.records",
     "Undecided": "errors",
+    "Verified": "drivers.verify",
+    "blowup_time": "drivers.blowup",
+    "check_step": "drivers.galerkin.step",
+    "discrete_blowup_time": "drivers.galerkin.discrete",
+    "growth_constants": "drivers.galerkin.constants",
     "heat_equation": "model.heat",
+    "march": "drivers.galerkin.march",
+    "solve": "drivers.solve",
+    "verify": "drivers.verify",
 }
 
 __all__ = sorted(_HOMES)

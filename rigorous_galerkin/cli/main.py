@@ -11,13 +11,16 @@ from importlib import import_module
 from typing import Any
 
 from .. import __version__
-from ..errors import InputError, Undecided
+from ..errors import InputError, Rejected, Undecided
 
 PROGRAM = "rigorous-galerkin"
 # Each is a module of this package with SUMMARY, EXAMPLE, configure(parser) and run(arguments).
 COMMANDS = [
     "blowup",
     "solve",
+    "discrete",
+    "constants",
+    "step",
     "verify",
     "examples",
     "heat",
@@ -61,6 +64,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"{PROGRAM}: error: {error}", file=sys.stderr)
         return BAD_INPUT
+    except Rejected as error:
+        if arguments.command != "verify":
+            return _report_undecided(Undecided(str(error)), arguments)
+        verdict = {"status": "rejected", "reason": str(error)}
+        print(json.dumps(verdict, indent=2) if arguments.json else f"Rejected: {error}")
+        return UNDECIDED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return UNDECIDED

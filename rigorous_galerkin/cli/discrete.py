@@ -1,0 +1,81 @@
+"""The `discrete` command."""
+
+import argparse
+
+from ..errors import InputError, Undecided
+from . import options
+
+SUMMARY = "enclose the blow-up time of a cG or dG solution (the paper's Algorithm 1)"
+EXAMPLE = "rigorous-galerkin discrete paper --scheme dG --degree 1 --rho 1/10 --digits 20"
+
+
+def add_method(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scheme", required=True, metavar="cG|dG", help="the Galerkin method")
+    parser.add_argument(
+        "--degree",
+        required=True,
+        type=int,
+        metavar="R",
+        help="the paper's r: dG has polynomials of degree r, cG of degree r + 1",
+    )
+
+
+def add_growth(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--growth",
+        metavar="CONSTANTS",
+        help='as in "alpha=3/2,beta=2,delta=1/2,gamma=5/2,cF=2"; found if none are given',
+    )
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_problem(parser)
+    add_method(parser)
+    rule = parser.add_mutually_exclusive_group(required=True)
+    rule.add_argument("--rho", metavar="X", help="take the steps of the paper's Proposition 2")
+    rule.add_argument("--scale", metavar="X", help="take the steps k = X·‖U‖^(1−β)")
+    add_growth(parser)
+    parser.add_argument("--beta", metavar="B", help="the β of --scale (default: read from F)")
+    options.add_digits(parser)
+    parser.add_argument(
+        "--arithmetic",
+        choices=("arb", "mpmath", "numpy"),
+        default="arb",
+        help="only arb, the default, proves its result",
+    )
+    parser.add_argument("--tolerance", metavar="TAU", help="mpmath and numpy: stop at k ≤ TAU")
+    parser.add_argument("--steps", metavar="FILE.csv", help="write a row for each step")
+    parser.add_argument(
+        "--max-steps", type=int, default=200_000, metavar="N", help="(default: 200000)"
+    )
+    options.add_time_limit(parser)
+    options.add_certificate(parser)
+    options.add_plot(parser)
+
+
+def run(arguments: argparse.Namespace) -> object:
+    from ..drivers.files import check_writable
+    from ..drivers.galerkin.discrete import discrete_blowup_time
+    from ..drivers.galerkin.discrete_result import DiscreteBlowup
+    from ..model.sources import load_problem
+
+    if arguments.certificate and arguments.arithmetic != "arb":
+        raise InputError(f"{arguments.arithmetic} proves nothing, so it has no certificate")
+    if arguments.steps:
+        check_writable(arguments.steps)
+    names = ["scheme", "degree", "rho", "scale", "growth", "beta", "digits", "arithmetic"]
+    names += ["tolerance", "max_steps", "time_limit", "progress"]
+    try:
+        result = discrete_blowup_time(
+            load_problem(arguments.problem), **{name: getattr(arguments, name) for name in names}
+        )
+    except Undecided as undecided:
+        if arguments.steps and isinstance(undecided.partial, DiscreteBlowup):
+            undecided.partial.write_steps(arguments.steps)
+        raise
+    if arguments.steps:
+        try:
+            result.write_steps(arguments.steps)
+        except InputError as error:
+            raise InputError(f"{error}\nThe result was:\n{result}") from None
+    return result

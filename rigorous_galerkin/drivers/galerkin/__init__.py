@@ -1,0 +1,1 @@
+"""The paper's discrete solutions: steps, meshes, growth constants and blow-up times."""

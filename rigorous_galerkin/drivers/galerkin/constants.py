@@ -1,0 +1,295 @@
+"""`growth_constants`: α, β, δ, γ and c_F, and what the paper's Section 5 derives from them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq
+
+from ...errors import InputError, Rejected, Undecided
+from ...model.expression import Expr, number
+from ...model.interval_arithmetic import INTERVALS
+from ...model.printing import expression_text
+from ...model.problem import Problem
+from ...model.program import evaluate
+from ...numerics.balls import precision, to_fmpq, to_fraction
+from ...numerics.decimals import lower_text, round_down
+from ...numerics.enclosure import Enclosure
+from ...numerics.interval import INFINITY, End, Interval
+from ...numerics.legendre import Scheme
+from ...proof import constants_claim as core
+from ...proof.certificate import Certificate
+from ...proof.chi import paper_constant
+from ...proof.galerkin_system import System, parameter_symbols
+from ...proof.growth import CONDITIONS, Name, Region, ScaledField
+from ...proof.proposition import Growth, initial_norm
+from ...proof.theorem import problem_heading
+from ...search.galerkin.constants import find_growth, psi_zero, rho_limit, window_end
+from ...search.galerkin.growth import Sampler, leading_degree
+from ...search.galerkin.numbers import fraction_of
+from ..monitor import Monitor, Progress, Stopped, stop_on_interrupt
+from ..result import Result
+from .options import GrowthOption, positive, provable, read_growth
+from .records import nearest_text
+
+_DIGITS = 8
+OUTSIDE_THE_CLASS = "`blowup` does not need the paper's growth conditions"
+
+
+@dataclass(frozen=True)
+class SchemeConstants:
+    """For one scheme at one ρ = ρ₀. `time` is None if it does not lie in the proved window."""
+
+    c: int
+    C0: Enclosure
+    C1: Enclosure
+    mu: Enclosure
+    time: Enclosure | None
+
+
+@dataclass(frozen=True, repr=False)
+class GrowthConstants(Result):
+    """Proved for ‖u‖ ≥ cF and from the start to `until`, which is None for all times.
+
+    Every ρ in (0, rho_max] is admissible. `time` holds the true blow-up time.
+    """
+
+    problem: Problem
+    alpha: Fraction
+    beta: Fraction
+    delta: Fraction
+    gamma: Fraction
+    cF: Fraction
+    until: Fraction | None
+    psi_zero: Enclosure
+    rho_max: Fraction
+    rho: str
+    psi: Enclosure
+    time: Enclosure
+    cG: SchemeConstants
+    dG: SchemeConstants
+    status: str = "proved"
+
+    @property
+    def growth(self) -> str:
+        """The five constants, as the option `growth` takes them."""
+        return core.growth_text(self._growth())
+
+    def _growth(self) -> Growth:
+        return Growth(*(to_fmpq(getattr(self, name)) for name in Growth._fields))
+
+    def to_json(self) -> dict[str, Any]:
+        def scheme(x: SchemeConstants) -> dict[str, Any]:
+            numbers = {name: getattr(x, name).to_json(_DIGITS) for name in ("C0", "C1", "mu")}
+            return {"c": x.c, **numbers, "time": x.time and x.time.to_json(_DIGITS)}
+
+        return {
+            "status": self.status,
+            **{name: str(value) for name, value in self._growth()._asdict().items()},
+            "until": until_text(self.until),
+            **self.time.to_json(_DIGITS),
+            "psi_zero": self.psi_zero.to_json(2 * _DIGITS),
+            "rho_max": lower_text(self.rho_max, _DIGITS),
+            "rho": self.rho,
+            "psi": self.psi.to_json(_DIGITS),
+            "cG": scheme(self.cG),
+            "dG": scheme(self.dG),
+        }
+
+    def __repr__(self) -> str:
+        def near(x: Enclosure) -> str:
+            return nearest_text(x.midpoint, _DIGITS)
+
+        def between(x: Enclosure) -> str:
+            return "[{}, {}]".format(*x.decimals(_DIGITS))
+
+        window = "at all times" if self.until is None else f"up to time {until_text(self.until)}"
+        lines = [
+            problem_heading(self.problem),
+            f"Proved: {self.growth}",
+            f"For ‖u‖ ≥ cF {window}: " + ", ".join(CONDITIONS.values()) + ".",
+            "The last is the paper's Lipschitz condition for points joined within ‖u‖ ≥ cF.",
+            f"Ψ is 0 at ρ ≈ {near(self.psi_zero)}. "
+            f"Every ρ in (0, {lower_text(self.rho_max, _DIGITS)}] is admissible.",
+            f"The true blow-up time lies in {between(self.time)}.",
+            f"At ρ = ρ₀ = {self.rho}, Ψ ≈ {near(self.psi)}, and for every degree:",
+        ]
+        for name, x in (("cG", self.cG), ("dG", self.dG)):
+            time = f"in {between(x.time)}" if x.time else "not bounded within this window"
+            lines.append(
+                f"  {name} (c = {x.c}): C₀ ≈ {near(x.C0)}, C₁ ≈ {near(x.C1)}, μ ≈ {near(x.mu)}, "
+                f"discrete time {time}"
+            )
+        return "\n".join(lines)
+
+    def _certificate(self) -> Certificate:
+        times = (("cG", self.cG.time), ("dG", self.dG.time))
+        claim = {
+            **self.time.to_json(_DIGITS),
+            "growth": self.growth,
+            "until": until_text(self.until),
+            "rho": self.rho,
+            **{name: time.to_json(_DIGITS) for name, time in times if time},
+        }
+        return Certificate("constants", self.problem.text, claim, core.Witness())
+
+
+def until_text(until: Fraction | None) -> str | None:
+    """Exact: a window ends at a decimal."""
+    if until is None:
+        return None
+    return lower_text(until, until.numerator.bit_length() + until.denominator.bit_length())
+
+
+def growth_constants(
+    problem: Problem | str,
+    *,
+    growth: GrowthOption = None,
+    rho: object = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> GrowthConstants:
+    """Prove the given growth constants, or else those of the problem's text, or else find some.
+
+    C₀, C₁, μ and the discrete bounds are for `rho`; by default about half the largest admissible.
+    Raises Undecided otherwise. If the constants are proved false, its `details` has the point.
+    """
+    problem, monitor = provable(problem), Monitor(time_limit, progress)
+    given, chosen = read_growth(problem, growth), None if rho is None else positive(rho, "rho")
+    try:
+        with stop_on_interrupt(), precision(core.BITS):
+            proved, until = establish(problem, given, chosen, monitor)
+            return _derived(problem, proved, until, chosen)
+    except (Stopped, Rejected) as error:
+        raise Undecided(str(error)) from None
+
+
+def establish(
+    problem: Problem, given: Growth | None, rho: Expr | None, monitor: Monitor
+) -> tuple[Growth, End]:
+    """Proved constants that admit ρ, and the end of their window. They do not depend on ρ."""
+
+    def tick() -> None:
+        monitor.tick(lambda: "proving the growth conditions")
+
+    system, start, norm = System.of(problem), core.start_time(problem), initial_norm(problem)
+    if not norm.lo > (given.cF if given else 0):
+        raise Undecided(
+            "Proposition 2 needs ‖u₀‖ > c_F ≥ 0, which is not proved for this start; "
+            + ("try a smaller cF" if given and norm.lo > 0 else OUTSIDE_THE_CLASS)
+        )
+    field = ScaledField(system, given.beta if given else suggested_beta(system))
+    if given is None:
+        try:
+            growth, shortest = find_growth(field, start, norm, tick)
+        except Rejected as error:
+            hint = ". `discrete --scale` needs them only near the end, and " + OUTSIDE_THE_CLASS
+            raise Undecided(f"growth constants were not found: {error}{hint}") from None
+    else:
+        growth, shortest = given, window_end(field, start, given.true_duration(norm).hi)
+    wanted = evaluate(INTERVALS, admissible(growth, norm, rho))
+    duration = max(growth.discrete_duration(wanted, c, norm).hi for c in (1, 2))
+    longer = max(shortest, window_end(field, start, duration))
+    if given is not None:
+        _refute_or_prove(problem, field, given, shortest, tick)
+    if longer > shortest:
+        try:
+            core.prove_growth(problem, growth, longer, tick)
+        except Rejected:
+            return growth, shortest
+    return growth, longer
+
+
+def suggested_beta(system: System) -> fmpq:
+    beta = leading_degree(system)
+    if not beta > 1:
+        raise Undecided(
+            f"F does not have the form of ‖u‖^β with β > 1, as the step rule needs; {OUTSIDE_THE_CLASS}"
+        )
+    return beta
+
+
+def admissible(growth: Growth, norm: Interval, rho: Expr | None) -> Expr:
+    """ρ, if Proposition 2 admits it. None stands for about half the limit."""
+    limit = to_fraction(rho_limit(growth, norm))
+    rho = rho or number(to_fmpq(round_down(limit / 2, 1)))
+    try:
+        if growth.admits(evaluate(INTERVALS, rho), norm):
+            return rho
+    except Rejected:
+        pass
+    raise InputError(
+        f"rho = {expression_text(rho)} is not admissible for {core.growth_text(growth)}: "
+        f"Proposition 2 admits 0 < rho ≤ {lower_text(limit, _DIGITS)}. For longer steps use scale"
+    )
+
+
+def _refute_or_prove(
+    problem: Problem, field: ScaledField, growth: Growth, until: End, tick: Callable[[], None]
+) -> None:
+    start = core.start_time(problem)
+    values = dict(zip(CONDITIONS, (growth.alpha, growth.delta, growth.gamma)))
+    for name, value in values.items():
+        _refute(problem, growth, name, value)
+    for name, value in values.items():
+        if not field.holds(name, value, Region(Interval(start.lo, until), growth.cF), tick=tick):
+            raise Undecided(
+                f"{CONDITIONS[name]} with {name} = {value} was neither proved nor refuted. Give it "
+                "more slack, or leave the constants out to have them found"
+            )
+
+
+def _refute(problem: Problem, growth: Growth, name: Name, value: fmpq) -> None:
+    """Only true members of the parameter ranges, and of the window that is needed, count."""
+    ends = [[evaluate(INTERVALS, end) for end in ends] for _, ends in problem.parameters]
+    inner = [Interval(lower.hi, upper.lo) for lower, upper in ends]
+    start, norm = core.start_time(problem), Interval(initial_norm(problem).hi)
+    times = Interval(start.hi, start.lo + growth.true_duration(norm).hi * fmpq(1023, 1024))
+    if not all(x.lo <= x.hi for x in (times, *inner)):
+        return
+    field = ScaledField(System(problem.field, parameter_symbols(problem), inner), growth.beta)
+    found = Sampler(field).counterexample(name, value, Region(times, growth.cF))
+    if found is None:
+        return
+    names = (problem.time_name, *problem.names, *(label for label, _ in problem.parameters))
+    point = {label: str(x) for label, x in zip(names, (found.t, *found.u, *found.parameters))}
+    sides = {
+        side: nearest_text(fraction_of(getattr(found, side)), 12) for side in ("left", "right")
+    }
+    where = ", ".join(f"{label} = {x}" for label, x in point.items())
+    raise Undecided(
+        f"{name} = {value} is refuted: {CONDITIONS[name]} is proved false at {where}, where the "
+        f"left side is {'at least ' * (name == 'gamma')}{sides['left']} and the right side is "
+        f"{sides['right']}",
+        details={"refuted": name, "point": point, "inequality": CONDITIONS[name], **sides},
+    )
+
+
+def _derived(problem: Problem, growth: Growth, until: End, chosen: Expr | None) -> GrowthConstants:
+    norm = initial_norm(problem)
+    chosen = admissible(growth, norm, chosen)
+    rho = evaluate(INTERVALS, chosen)
+
+    def constants(scheme: Scheme) -> SchemeConstants:
+        c = paper_constant(scheme)
+        try:
+            time = Enclosure.of(core.discrete_time(problem, growth, until, rho, scheme))
+        except Rejected:
+            time = None
+        C0, C1, mu = (Enclosure.of(f(rho, c)) for f in (growth.c0, growth.c1, growth.mu))
+        return SchemeConstants(c, C0, C1, mu, time)
+
+    alpha, beta, delta, gamma, cF = map(to_fraction, growth)
+    return GrowthConstants(
+        problem,
+        *(alpha, beta, delta, gamma, cF),
+        until=None if until is INFINITY else to_fraction(until),
+        psi_zero=Enclosure.of(psi_zero(growth)),
+        rho_max=to_fraction(rho_limit(growth, norm)),
+        rho=expression_text(chosen),
+        psi=Enclosure.of(growth.psi(rho)),
+        time=Enclosure.of(core.true_time(problem, growth, until)),
+        cG=constants("cG"),
+        dG=constants("dG"),
+    )

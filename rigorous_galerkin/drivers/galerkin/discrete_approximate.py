@@ -1,0 +1,93 @@
+"""Algorithm 1 in numpy or mpmath, stopped by the tolerance or by the paper's Remark 8."""
+
+import math
+from dataclasses import replace
+
+from flint import arb
+
+from ...errors import Rejected
+from ...model.ball_arithmetic import BALLS
+from ...model.expression import TIME, Expr, unknowns
+from ...model.problem import Problem
+from ...model.program import Program, evaluate
+from ...numerics.balls import CRUDE_BITS, bits_for, precision
+from ...search.galerkin.numbers import Numbers, RightSide, log2
+from ...search.galerkin.stepper import Place, Predictor, Stepper
+from .black_box import BlackBox
+from .discrete_result import DiscreteBlowup
+from .discrete_run import Run, log2_of
+from .options import approximate_numbers
+from .records import StepRecord
+
+_FEWEST_BITS = 24  # of the late steps, which weigh little in the sum
+
+
+def right_side(problem: Problem | BlackBox, numbers: Numbers) -> RightSide:
+    if isinstance(problem, BlackBox):
+        return problem._right_side(numbers)
+    return numbers.right_side(Program((TIME, *unknowns(len(problem.field))), problem.field))
+
+
+def approximate_time(run: Run, tolerance: Expr | None) -> DiscreteBlowup:
+    """The steps that are left out add up to many times the last, so keep spare bits for them."""
+    with precision(CRUDE_BITS):
+        spare = 12 + max(0, round(-log2(run.method().sigma.ball())))
+    while True:
+        numbers = approximate_numbers(run.blank.arithmetic, bits_for(run.digits) + spare)
+        run.records.clear()
+        try:
+            with numbers.scope():
+                result = _march(run, numbers, tolerance)
+        except (Rejected, ArithmeticError) as error:
+            cause = (
+                "a value left the range of floats" if isinstance(error, ArithmeticError) else error
+            )
+            hint = "a smaller scale or rho" + " or mpmath" * (numbers.bits == 53)
+            if len(run.records) >= run.max_steps or "limit" in str(error):
+                raise
+            raise Rejected(f"step {len(run.records) + 1}: {cause}; try {hint}") from None
+        if result.digits >= run.digits:
+            return result
+        if tolerance is not None:
+            return replace(result, reason="the steps below the tolerance limit the digits")
+        if run.blank.arithmetic == "numpy" or spare > 100:
+            return replace(result, reason="the precision of the arithmetic limits the digits")
+        spare += bits_for(run.digits - result.digits) + 24
+
+
+def _march(run: Run, numbers: Numbers, tolerance: Expr | None) -> DiscreteBlowup:
+    problem, (scheme, r, sigma, beta) = run.blank.problem, run.method()
+    stepper = Stepper(numbers, right_side(problem, numbers), scheme, r, run.tick)
+    predictor, factor = Predictor(numbers), numbers.of(sigma.ball())
+    power = int((1 - beta).p) if beta.q == 1 else numbers.of(arb(1 - beta))
+    tau = numbers.of(arb(0) if tolerance is None else evaluate(BALLS, tolerance))
+    t = numbers.of(evaluate(BALLS, problem.start))
+    value = [numbers.of(evaluate(BALLS, x.lower)) for x in problem.initial]
+    longest, lost = -math.inf, t * 0
+    while True:
+        norm = numbers.norm(value)
+        k = factor * norm**power
+        length = numbers.size([k])
+        if max(length, numbers.size([norm])) == math.inf:
+            raise OverflowError
+        if k <= tau or t + k == t:
+            break
+        longest = max(longest, length)
+        place = Place(t, k, value)
+        goal = numbers.size([norm]) - max(numbers.bits - 2 - (longest - length), _FEWEST_BITS)
+        slopes = stepper.solve(place, predictor.guess(norm) or stepper.fresh_guess(place), goal)
+        predictor.record(slopes, norm)
+        state = tuple(map(numbers.fraction, value))
+        run.records.append(StepRecord(*map(numbers.fraction, (t, k, norm)), state, r))
+        value = [x + g for x, g in zip(value, slopes[:: r + 1])]
+        later = t + (k + lost)  # Kahan's summation: there are thousands of terms
+        t, lost = later, (k + lost) - (later - t)
+        run.review(length - max(numbers.size([t]) - numbers.bits, numbers.size([tau])))
+    time, last = numbers.fraction(t + (k + lost)), numbers.fraction(k)
+    ratio = last / run.records[-1].k if run.records else 1
+    error = max(log2_of(last / (1 - ratio)), longest + 6 - numbers.bits) if ratio < 1 else math.inf
+    reached = min(log2_of(time) - error, numbers.bits) * math.log10(2)
+    digits = int(min(max(reached, 0), run.digits))
+    return replace(
+        run.blank, status="approximate", value=time, digits=digits, records=tuple(run.records)
+    )
