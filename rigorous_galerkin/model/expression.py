@@ -81,11 +81,11 @@ class Expr:
         if exponent.op != "number":
             return build("exp", exponent * build("log", self))
         power = exponent.value
-        if power == 1 or self is ONE:
+        if power == 1 or self is ONE or (self is ZERO and power > 0):
             return self
         if power == 0 and self.total:
             return ONE
-        if self.op == "number" and power.q == 1 and (self is not ZERO or power > 0):  # noqa: SIM102
+        if self.op == "number" and power.q == 1 and self is not ZERO:  # noqa: SIM102
             if self.value.height_bits() * abs(power) <= _FOLDED_BITS:
                 return number(self.value ** int(power.p))
         return Expr("pow", (self,), power)

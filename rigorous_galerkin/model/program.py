@@ -47,6 +47,7 @@ class Program:
         order = [*self._constants, *inputs, *self._operations]
         self._slot = {node: slot for slot, node in enumerate(order)}
         self._outputs = [self._slot[output] for output in outputs]
+        self._first_result = len(self._constants) + len(inputs)
         self._tapes: dict[object, list[_Instruction]] = {}
         self._values: dict[object, list[Any]] = {}
 
@@ -55,6 +56,8 @@ class Program:
 
     def run(self, arithmetic: Arithmetic[T], inputs: Sequence[T]) -> list[T]:
         slots = [*self._constant_values(arithmetic), *inputs]
+        if len(slots) != self._first_result:  # every later slot would shift unnoticed
+            raise TypeError("a program needs one value for each input")
         push = slots.append
         for function, a, b in self._tape(arithmetic):
             push(function(slots[a]) if b < 0 else function(slots[a], slots[b]))
@@ -64,6 +67,8 @@ class Program:
         """Run at many points: a column of values for each input, and one for each output."""
         count = len(columns[0])
         slots = [*([value] * count for value in self._constant_values(arithmetic)), *columns]
+        if len(slots) != self._first_result:
+            raise TypeError("a program needs one column for each input")
         push = slots.append
         for function, a, b in self._tape(arithmetic):
             push(list(map(function, slots[a]) if b < 0 else map(function, slots[a], slots[b])))

@@ -68,7 +68,8 @@ class Enclosure:
 
     def _printed_digits(self) -> int:
         if self.width == 0:
-            return max(_EXACT_DIGITS, self.lower.numerator.bit_length())
+            # Enough for the whole of a decimal that ends.
+            return max(_EXACT_DIGITS, sum(n.bit_length() for n in self.lower.as_integer_ratio()))
         size = max(abs(self.lower), abs(self.upper))
         return max(0, decimal_exponent(size / self.width)) + _SPARE_DIGITS
 

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq
 
-from ..errors import DomainError, require
+from ..errors import DomainError, Rejected, require
 from .balls import MAX_EXPONENT, binary_exponent, ends, power_of_two
 
 
@@ -74,7 +74,11 @@ class Interval:
         if size < -_EXPONENT_LIMIT:
             tiny = power_of_two(-_EXPONENT_LIMIT).fmpq()
             return Interval(_ZERO if x > 0 else -tiny, _ZERO if x < 0 else tiny)
-        return Interval(*ends(x))
+        try:
+            return Interval(*ends(x))
+        except Rejected:  # one of the midpoint and the radius is too small to write down
+            centre, radius = Interval.from_ball(x.mid()), Interval.from_ball(x.rad()).hi
+            return Interval(centre.lo - radius, centre.hi + radius)
 
     def ball(self) -> arb:
         require(self.is_bounded(), "a range is bounded")
