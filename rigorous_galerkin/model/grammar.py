@@ -9,12 +9,11 @@ atom    = number | name ["(" name ")"] | function "(" sum {"," sum} ")"
         | "(" sum ")" | "{" sum "}" | "|" sum "|"
 """
 
-from fractions import Fraction
+from flint import fmpq, fmpz
 
-from flint import fmpz
-
-from ..numerics.decimals import lower_text
+from ..numerics.decimals import decimal_text
 from .limits import MAX_MAGNITUDE, MAX_NESTING
+from .printing import node_text
 from .syntax import CALLS, Node
 from .tokens import Mistake, Token, tokenise
 
@@ -22,20 +21,21 @@ _CLOSERS = {"(": ")", "{": "}", "[": "]", "|": "|"}
 _OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
 
 
-def decimal_value(text: str, at: int = 0) -> Fraction:
-    """The exact value of a number token."""
+def _scientific(text: str, at: int) -> tuple[str, int]:
+    """The significant figures of a number token, and the power of ten of the first."""
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, decimals = mantissa.partition(".")
     figures = (whole + decimals).lstrip("0")
-    if not figures:
-        return Fraction(0)
     if len(exponent) < 10 and len(figures) <= MAX_MAGNITUDE:
-        shift = int(exponent or 0) - len(decimals)
-        if abs(shift + len(figures) - 1) <= MAX_MAGNITUDE:
-            return int(fmpz(figures)) * Fraction(10) ** shift
-    raise Mistake(
-        f"a number has at most {MAX_MAGNITUDE} digits, and an exponent within that limit", at
-    )
+        power = int(exponent or 0) - len(decimals) + len(figures) - 1
+        if abs(power) <= MAX_MAGNITUDE:
+            return figures.rstrip("0"), power
+    raise Mistake(f"the limit for a number is {MAX_MAGNITUDE} digits, and 1e±{MAX_MAGNITUDE}", at)
+
+
+def number_value(node: Node) -> fmpq:
+    figures, power = _scientific(node.text, node.at)
+    return fmpz(figures or 0) * fmpq(10) ** (power + 1 - len(figures))
 
 
 class Grammar:
@@ -47,6 +47,7 @@ class Grammar:
         self.applied: list[tuple[Token, Token]] = []  # each y(t), which is read as y
         self._open: list[Token] = []
         self._depth = 0
+        self._taken = self.tokens[0]
 
     def peek(self) -> Token:
         """The next token. A line break does not count inside brackets."""
@@ -55,9 +56,9 @@ class Grammar:
         return self.tokens[self.index]
 
     def take(self) -> Token:
-        token = self.peek()
-        self.index += token.kind != "end"
-        return token
+        self._taken = self.peek()
+        self.index += self._taken.kind != "end"
+        return self._taken
 
     def skip(self, *kinds: str) -> None:
         while self.tokens[self.index].kind in kinds:
@@ -109,16 +110,23 @@ class Grammar:
         left = last = self._signed()
         divided = False
         while True:
-            token, previous = self.peek(), self.tokens[self.index - 1]
+            token, previous = self.peek(), self._taken
             if token.kind in ("*", "/"):
                 self.take()
                 last, divided = self._signed(), token.kind == "/"
                 left = Node(_OPERATORS[token.kind], (left, last), at=token.at)
             elif self._starts_factor(token):
-                _check_juxtaposed(last, previous, token, divided)
-                last = self._signed()
-                name = previous.text if previous.kind == "name" and token.kind == "(" else ""
-                left = Node("mul", (left, last), name, token.at)
+                if token.kind == "number":
+                    raise Mistake("an operator such as * or ^ is missing here", token.at)
+                factor = self._signed()
+                if divided:
+                    inside = Node("div", (left.args[0], Node("mul", (last, factor))))
+                    outside = f"({node_text(left)})*{node_text(factor, 4)}"
+                    raise Mistake(f"ambiguous: write {outside} or {node_text(inside)}", token.at)
+                left = Node(
+                    "mul", (left, factor), _touching(last, previous, token, factor), token.at
+                )
+                last = factor
             else:
                 return left
 
@@ -185,7 +193,8 @@ class Grammar:
             return Node("call", self.bracketed(most), token.text, token.at)
         if [t.kind for t in following] == ["(", "name", ")"]:
             self.applied.append((token, following[1]))
-            self.index += 3
+            self.index += 2
+            self.take()
         return Node("name", (), token.text, token.at)
 
     def _bars(self) -> Node:
@@ -198,21 +207,24 @@ class Grammar:
 
 
 def _number(text: str, at: int) -> Node:
-    if not (text.isdigit() and text[0] != "0" and len(text) < 20):
-        text = lower_text(decimal_value(text, at), len(text))
-    return Node("number", (), text, at)
+    figures, power = _scientific(text, at)
+    return Node("number", (), decimal_text(figures, power) if figures else "0", at)
 
 
-def _check_juxtaposed(last: Node, previous: Token, token: Token, divided: bool) -> None:
-    """Allow a product without its sign, of `last` and what starts at `token`, only if clear."""
-    if token.kind == "number":
-        raise Mistake("an operator is missing before this number, such as * or ^", token.at)
-    if divided:
-        raise Mistake("a/b c is ambiguous: write (a/b)*c or a/(b*c)", token.at)
+def _touching(last: Node, previous: Token, token: Token, factor: Node) -> str:
+    """Check `last factor`, which meet between two tokens. Returns the `text` of their product."""
     while last.op == "neg":
         last = last.args[0]
     if last.op == "pow" and previous.kind in ("number", "name"):
         # x^2y is x²y to everyone, but e^2t is as often e^(2t).
-        exponential = last.args[0].op == "number" or last.args[0].text == "e"
+        base, exponent = last.args
+        exponential = base.op == "number" or base.text == "e"
         if exponential if previous.kind == "number" else not token.spaced:
-            raise Mistake("a^b c is ambiguous: write a^(b*c) or a^b*c", token.at)
+            inside = node_text(Node("pow", (base, Node("mul", (exponent, factor)))))
+            outside = node_text(Node("mul", (last, factor)))
+            raise Mistake(f"ambiguous: write {inside} or {outside}", token.at)
+    if token.kind != "(" or last.op == "number":
+        return ""
+    if last.op == "pow" and last.args[0].op == "name":
+        return last.args[0].text  # as in y^2(t)
+    return last.text if last.op == "name" and previous.kind == "name" else "("

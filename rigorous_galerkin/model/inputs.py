@@ -10,7 +10,7 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
 
-from flint import fmpq, fmpz
+from flint import arb, fmpq, fmpz
 
 from ..errors import InputError
 from ..numerics.balls import to_fraction
@@ -21,6 +21,7 @@ from .meaning import Meaning
 from .printing import expression_text, node_text, script_text
 from .problem import Problem
 from .statements import end_text, growth_statements, read_script, read_value
+from .syntax import Script, Statement, postorder
 from .tokens import pointing_into, tokenise
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
@@ -56,11 +57,10 @@ def number_text(value: Any, what: str, warn: bool = True) -> str:
         if fmpq(value).height_bits() > MAX_NUMBER_BITS:
             raise InputError(f"{what} is longer than the limit of {MAX_NUMBER_BITS} bits")
         return expression_text(number(fmpq(value)))
-    if hasattr(value, "_mpf_"):  # an mpf is the binary fraction it holds, whatever mpmath.mp says
-        sign, mantissa, exponent, _ = value._mpf_
-        if (exponent and not mantissa) or abs(exponent) > MAX_NUMBER_BITS:
-            raise InputError(f"{what} must be a finite number within the limits")
-        return number_text((-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent), what)
+    if isinstance(value, arb) or callable(value):  # mpmath.pi has as many digits as mpmath.mp says
+        raise InputError(f'{what} must be an exact real number, or text such as "pi"')
+    if hasattr(value, "_mpf_"):
+        return _mpf_text(value, what, warn)
     if isinstance(value, Decimal):
         return str(value)
     if isinstance(value, Real) and not isinstance(value, bool):
@@ -74,13 +74,25 @@ def number_text(value: Any, what: str, warn: bool = True) -> str:
     raise InputError(f"{what} must be a real number or text, not a {type(value).__name__}")
 
 
+def _mpf_text(value: Any, what: str, warn: bool) -> str:
+    """An mpf is the binary fraction that it holds."""
+    sign, mantissa, exponent, _ = value._mpf_
+    if (exponent and not mantissa) or abs(exponent) > MAX_NUMBER_BITS:
+        raise InputError(f"{what} must be a finite number within the limits")
+    if warn and is_rounded(value):
+        warn_rounded(value, what)
+    return number_text((-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent), what)
+
+
 def _shortest_decimal(value: Any) -> str:
     return repr(float(value)) if isinstance(value, float) else str(value)
 
 
 def is_rounded(value: object) -> bool:
     """Whether this is a float that uses all its digits, as 1/3 and math.pi do."""
-    if not isinstance(value, Real) or isinstance(value, Rational) or hasattr(value, "_mpf_"):
+    if hasattr(value, "_mpf_"):
+        return bool(value._mpf_[3] >= 48 and value._mpf_[2] < 0)  # its bits, and its exponent
+    if not isinstance(value, Real) or isinstance(value, Rational):
         return False
     figures = _shortest_decimal(value).partition("e")[0].replace(".", "").strip("-0")
     return len(figures) >= (7 if getattr(value, "itemsize", 8) < 8 else 15)
@@ -90,9 +102,10 @@ def warn_rounded(value: object, what: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
+    reading = "the binary fraction it holds" if hasattr(value, "_mpf_") else "exactly that decimal"
     warnings.warn(
-        f"{what}: the float {_shortest_decimal(value)} looks rounded, and is read as exactly that "
-        'decimal. For another number use a Fraction, or text such as "1/3" or "pi".',
+        f"{what}: the float {_shortest_decimal(value)} looks rounded, and is read as {reading}. "
+        'For another number use a Fraction, or text such as "1/3" or "pi".',
         stacklevel=level,
     )
 
@@ -148,16 +161,28 @@ def with_values(problem: Problem, values: Mapping[str, object]) -> Problem:
     if not isinstance(values, Mapping):
         raise InputError('the values must be a mapping, such as {"a": "1/2", "u(0)": 3}')
     script = read_script(problem.text)
-    targets = {name: (script.definitions, name) for name in script.definitions}
-    for name, argument, _, _ in script.initial.values():
-        for time in (node_text(argument) if argument else "", expression_text(problem.start)):
-            targets[f"{name}({time})".replace(" ", "")] = (script.initial, name)
     for key, value in values.items():
-        with pointing_into(str(key)):
-            target = "".join(token.text for token in tokenise(str(key)))
-        if target not in targets:
-            choices = ", ".join([*targets][:12]) + ", ..." * (len(targets) > 12)
-            raise InputError(f"{key} is no parameter or initial value; the problem has {choices}")
-        group, name = targets[target]
-        group[name] = group[name]._replace(value=read_value(value_text(value, target)))
+        group, name = _target(script, problem.start, str(key))
+        node = read_value(value_text(value, key))
+        for part in postorder(node):
+            if part.op == "name" and part.text not in ("pi", "e", *script.definitions):
+                raise InputError(f"{key} must be a constant, but it uses {part.text}")
+        group[name] = group[name]._replace(value=node)
     return Problem.parse(script_text(script))
+
+
+def _target(script: Script, start: Expr, key: str) -> tuple[dict[str, Statement], str]:
+    """The statement that a key such as "a" or "y'(0)" stands for."""
+    with pointing_into(key):
+        name, *rest = (token.text for token in tokenise(key))
+    time = " ".join(rest).strip()
+    if not time and name in script.definitions:
+        return script.definitions, name
+    typed = {n: node_text(s.argument) for n, s in script.initial.items() if s.argument}
+    if time and name in typed:
+        is_as_typed = "".join(rest) == f"({typed[name]})".replace(" ", "")
+        if is_as_typed or constant(time, key) is start:
+            return script.initial, name
+    choices = [*script.definitions, *(f"{n}({at})" for n, at in typed.items())]
+    listed = ", ".join(choices[:12]) + ", ..." * (len(choices) > 12)
+    raise InputError(f"{key} is no parameter or initial value; the problem has {listed}")

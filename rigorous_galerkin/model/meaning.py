@@ -6,15 +6,15 @@ from collections.abc import Callable, Mapping
 from flint import fmpq
 
 from ..errors import DomainError
-from ..numerics.balls import precision, to_fmpq
+from ..numerics.balls import precision
 from ..numerics.interval import Interval
 from .expression import PI, TIME, E, Expr, build, number, sqrt, walk
-from .grammar import decimal_value
+from .grammar import number_value
 from .interval_arithmetic import INTERVALS
 from .limits import MAX_EXPANDED, MAX_MAGNITUDE, MAX_NUMBER_BITS, MAX_POWER, MAX_TOTAL_BITS
 from .problem import Range
 from .statements import NOT_FINITE
-from .syntax import CALLS, Node, postorder
+from .syntax import CALLS, Node, no_function, postorder
 from .tokens import Mistake
 
 _PRECISIONS = (128, 4096)
@@ -33,13 +33,19 @@ class Meaning:
 
     def __init__(self, names: Mapping[str, Expr] | None = None) -> None:
         self.names = {"pi": PI, "e": E, **(names or {})}
+        self._given = dict(names or {})  # the time and the unknowns
+        self._varying = {s for value in self._given.values() for s in value.symbols}
         self._places: dict[Expr, int] = {}  # every part, even one that a product with 0 drops
         self._ranges: list[tuple[Range, int]] = []
         self._bits = 0
 
     def expression(self, root: Node) -> Expr:
         built: dict[Node, Expr] = {}
-        for node in postorder(root):
+        nodes = list(postorder(root))
+        for node in nodes:
+            if node.op == "mul" and node.text not in ("", "(") and node.text not in self.names:
+                raise Mistake(no_function(node.text), node.at)
+        for node in nodes:
             built[node] = part = self._build(node, [built[arg] for arg in node.args])
             self._places.setdefault(part, node.at)
             if part.op == "number":
@@ -70,7 +76,7 @@ class Meaning:
 
     def _build(self, node: Node, args: list[Expr]) -> Expr:
         if node.op == "number":
-            return number(to_fmpq(decimal_value(node.text)))
+            return number(number_value(node))
         if node.op == "name":
             if node.text not in self.names:
                 raise Mistake(self._unknown_name(node.text), node.at)
@@ -83,14 +89,27 @@ class Meaning:
             return args[0] ** args[1]
         if node.op == "call":
             return sqrt(args[0]) if node.text == "sqrt" else build(node.text, *args)
-        if node.op == "mul" and node.text and self.names[node.text].symbols - TIME.symbols:
-            # u(1 - u) is a product, but u(0) and u(t - 1) are values at other times.
-            bracket = node.args[1].args[0] if node.args[1].op == "pow" else node.args[1]
-            symbols = args[1].symbols
-            if bracket.op not in ("add", "sub") or not symbols or symbols >= TIME.symbols:
-                mend = f"for a product write {node.text}*(...)"
-                raise Mistake(f"{node.text} cannot be taken at another time; {mend}", node.at)
+        if node.op == "mul" and node.text:
+            self._check_not_a_call(node, args[1])
         return build(node.op, *args)
+
+    def _check_not_a_call(self, product: Node, factor: Expr) -> None:
+        """u(1 - u) is a product, but u(0), u(t - 1), u^2(t) and (x + y)(t) need not be."""
+        name, bracket = product.text, product.args[1]
+        bracket = bracket.args[0] if bracket.op == "pow" else bracket
+        if name == "(":
+            name, clear = "(...)", bracket.op != "name" or self.names[bracket.text] is not TIME
+        elif self.names[name] is TIME or not self.names[name].symbols & self._varying:
+            clear = True
+        else:
+            of_state = factor.symbols & self._varying and not factor.symbols & TIME.symbols
+            clear = bool(of_state) and bracket.op in ("add", "sub") and name in self._given
+        if not clear:
+            raise Mistake(
+                f"this looks like {name} taken at an argument; for a product put * before the "
+                "bracket, and otherwise leave the argument out",
+                product.at,
+            )
 
     def _unknown_name(self, name: str) -> str:
         from difflib import get_close_matches
@@ -112,7 +131,7 @@ class Meaning:
         ]
         if mends:
             return f"unknown name {name}; did you mean {mends[0]}?"
-        if not any(value.symbols for value in self.names.values()):
+        if not self._given:
             return f"unknown name {name}; write a number or a constant expression"
         return (
             f"unknown name {name}; give it a value ({name} = ...) or an equation ({name}' = ...), "
@@ -150,14 +169,16 @@ class Meaning:
                     values[part] = _apply(part, [values[arg] for arg in part.args])
                 except DomainError as error:
                     subject = "F is undefined at the start" if part.symbols else "this is undefined"
-                    cause = str(error).replace("may not be", "is not proved")
+                    cause = str(error).replace("may not be", "must be")
+                    if part not in self._places:
+                        cause = "the base must be positive, unless the exponent is rational"
                     raise Mistake(f"{subject}: {cause}", self._place(part)) from None
                 if not (part.symbols or _is_moderate(values[part])):
                     limits = f"1e-{MAX_MAGNITUDE} and 1e{MAX_MAGNITUDE}"
                     raise Mistake(f"this constant is past the limits {limits}", self._place(part))
         for (lower, upper), at in self._ranges:
             if not values[lower].hi <= values[upper].lo:
-                raise Mistake("a range is [lower, upper], with the smaller end first", at)
+                raise Mistake("a range is [lower, upper], and lower ≤ upper is not proved", at)
 
     def _place(self, part: Expr) -> int:
         """Where a part was typed. The logarithm in x^y takes the place of the power."""

@@ -62,8 +62,10 @@ def _pieces(node: Node) -> Pieces:
     return ["[", *listed(node.args), "]"] if node.op == "range" else [node.text]
 
 
-def node_text(node: Node) -> str:
-    return render(node, _pieces)
+def node_text(node: Node, least: int = 0) -> str:
+    """The text, in brackets if it binds less tightly than `least`."""
+    text = render(node, _pieces)
+    return text if binding(node) >= least else f"({text})"
 
 
 def sides(script: Script) -> Iterator[tuple[str, Node | None, Node]]:

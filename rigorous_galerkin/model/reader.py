@@ -5,7 +5,7 @@ from types import MappingProxyType
 
 from ..errors import InputError
 from ..numerics.balls import to_fraction
-from .expression import TIME, Expr, unknown, unknowns, walk
+from .expression import TIME, Expr, unknown, unknowns
 from .meaning import Meaning
 from .printing import script_text
 from .problem import Problem, Range
@@ -37,10 +37,11 @@ def _problem(script: Script) -> Problem:
     initial = tuple(meaning.range(script.initial[name].value) for name in names)
     growth = {name: to_fraction(meaning.rational(s.value)) for name, s in script.growth.items()}
 
-    used = set(walk(field))
+    roots = (s.value for s in (*script.equations.values(), *script.definitions.values()))
+    used = {node.text for root in roots for node in postorder(root) if node.op == "name"}
     for name, _, _, at in script.definitions.values():
         value = meaning.names[name]
-        if value.symbols and not value.total and value not in used:
+        if value.symbols and not value.total and name not in used:
             raise Mistake(f"{name} restricts the domain but is not used; remove it", at)
     ranges = [*initial, *parameters.values()]
     corners = dict.fromkeys(zip(*ranges))  # all lower ends, and all upper ends

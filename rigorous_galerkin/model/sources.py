@@ -40,14 +40,14 @@ def _suggestion(name: str, choices: list[str]) -> str:
     return f"; did you mean {close[0]}?" if close else "."
 
 
-def decode(content: bytes) -> str:
-    """Text by its byte-order mark, or else UTF-16 by its zeros, UTF-8, or Windows-1252."""
+def _decode(content: bytes) -> tuple[str, str]:
+    """The text and its encoding: by the byte-order mark, by zeros, or by trial."""
     encodings = [encoding for marks, encoding in _MARKS if content.startswith(marks)][:1]
     if not encodings and b"\0" in content:
         encodings = ["utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
-            return content.decode(encoding).rstrip("\x1a")  # the end-of-file mark of DOS
+            return content.decode(encoding).rstrip("\x1a"), encoding  # DOS ends files so
         except UnicodeDecodeError:
             continue
     raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
@@ -58,7 +58,10 @@ def _read(stream: BinaryIO, origin: str) -> Problem:
     try:
         if len(content) > _MAX_BYTES:
             raise InputError(f"the text is longer than the limit of {MAX_TEXT} characters")
-        return Problem.parse(decode(content))
+        text, encoding = _decode(content)
+        if encoding == "cp1252":
+            origin += " (not UTF-8, so read as Windows-1252)"
+        return Problem.parse(text)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
 

@@ -5,7 +5,8 @@ import re
 from ..errors import InputError
 from .grammar import Grammar
 from .limits import MAX_UNKNOWNS
-from .syntax import CALLS, GROWTH_NAMES, Node, Script, Statement
+from .printing import node_text
+from .syntax import CALLS, GROWTH_NAMES, Node, Script, Statement, no_function
 from .tokens import NAME, Mistake
 
 NOT_FINITE = ("nan", "inf", "infinity")
@@ -15,7 +16,10 @@ _GROWTH_SPELLINGS = {
     **dict(zip("αβδγ", GROWTH_NAMES)),
     **dict.fromkeys(("c_F", "cf", "c_f", "CF"), "cF"),
 }
-_FORMS = "a statement is an equation u' = ..., an initial value u(0) = ... or a parameter a = ..."
+_FORMS = (
+    "expected an equation solved for its highest derivative (y'' = ...), "
+    "an initial value (y'(0) = ...) or a parameter (a = ...)"
+)
 
 
 def read_script(source: str) -> Script:
@@ -35,13 +39,20 @@ def read_script(source: str) -> Script:
     script = _sorted(statements, growth)
     unknowns = {name.rstrip("'") for name in script.equations}
     for name, argument in grammar.applied:
-        if name.text.rstrip("'") not in unknowns or argument.text != script.time_name:
+        if name.text.rstrip("'") not in unknowns:
+            raise Mistake(no_function(name.text), name.at)
+        if argument.text != script.time_name:
             raise Mistake(
-                f"{name.text}({argument.text}) is neither an unknown at {script.time_name} nor one "
-                f"of the functions {', '.join(CALLS)}; for a product write "
-                f"{name.text}*{argument.text}",
-                name.at,
+                f"the independent variable is {script.time_name}; name another on the left, as in "
+                f"{name.text}'({argument.text}) = ..., or write {name.text}*{argument.text}",
+                argument.at,
             )
+    names = {*unknowns, *script.definitions, script.time_name}
+    for token in grammar.tokens:  # beside an unknown E1, 2E1 need not be 20
+        suffix = re.search("[eE][0-9]*", token.text) if token.kind == "number" else None
+        if suffix and suffix[0] in names:
+            mend = f"write *{suffix[0]} for a product, or *10^ for a power of ten"
+            raise Mistake(f"{suffix[0]} is also a name; {mend}", token.at + suffix.start())
     return script
 
 
@@ -60,11 +71,8 @@ def end_text(grammar: Grammar) -> None:
     grammar.skip("newline")
     if grammar.peek().kind != "end":
         raise Mistake("expected nothing more here", grammar.peek().at)
-    for name, argument in grammar.applied:
-        raise Mistake(
-            f"{name.text} is not a function; for a product write {name.text}*{argument.text}",
-            name.at,
-        )
+    for name, _ in grammar.applied:
+        raise Mistake(no_function(name.text), name.at)
 
 
 def growth_statements(grammar: Grammar) -> dict[str, Statement]:
@@ -86,7 +94,7 @@ def _statement(grammar: Grammar) -> Statement:
     at = grammar.peek().at
     name, argument = _left_side(grammar)
     if grammar.take().kind != "=":
-        raise Mistake(f"{_FORMS}, with nothing else on the left of =", at)
+        raise Mistake(_FORMS, at)
     _check_name(name.rstrip("'"), at)
     if grammar.peek().kind in (*_SEPARATORS, "end"):
         raise Mistake("the right side is missing", grammar.peek().at)
@@ -135,7 +143,7 @@ def _sorted(statements: list[Statement], growth: dict[str, Statement]) -> Script
         name, argument, _, at = statement
         if argument and argument.op == "name" and argument.text not in constants:
             if "'" not in name or "'" in argument.text:
-                raise Mistake(f"{_FORMS}, and {argument.text} is no constant", argument.at)
+                raise Mistake(f"{argument.text} is no constant; {_FORMS}", argument.at)
             if time_name not in (None, argument.text):
                 raise Mistake(f"the independent variable is already {time_name}", argument.at)
             _check_name(argument.text, argument.at)
@@ -180,7 +188,10 @@ def _check_roles(script: Script) -> None:
             raise Mistake(f"{name} follows from its equation; remove this initial value", at)
         if name not in names:
             raise Mistake(f"{name} has an initial value, but no equation {name}' = ...", at)
+    start = next((node_text(s.argument) for s in script.initial.values() if s.argument), "0")
     for equation in script.equations.values():
         for name in unknown_names(script._replace(equations={equation.name: equation})):
             if name not in script.initial:
-                raise Mistake(f"{name} has no initial value; add {name}(0) = ...", equation.at)
+                raise Mistake(
+                    f"{name} has no initial value; add {name}({start}) = ...", equation.at
+                )

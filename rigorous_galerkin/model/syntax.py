@@ -10,14 +10,17 @@ CALLS = (*FUNCTIONS, "sqrt", "norm")
 GROWTH_NAMES = ("alpha", "beta", "delta", "gamma", "cF")
 
 
-@dataclass(frozen=True, eq=False, repr=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Node:
     """`op` is one of:
 
     number, name              leaves; `text` is the decimal, or the name with its primes
-    add sub mul div neg pow   arithmetic; a product typed as name(...) has that name as `text`
+    add sub mul div neg pow   arithmetic
     call                      the function `text`
     range                     [args[0], args[1]]
+
+    A product that looks like a call keeps a trace in `text`: y for y(...) and y^2(...), and an
+    opening bracket for the likes of (x + y)(...).
     """
 
     op: str
@@ -43,6 +46,18 @@ class Script(NamedTuple):
     initial: dict[str, Statement]
     growth: dict[str, Statement]
     time_name: str
+
+
+def no_function(name: str) -> str:
+    """The message for a name that is used as a function."""
+    from difflib import get_close_matches
+
+    for close in get_close_matches(name[:40].lower(), CALLS, 1, 0.9):
+        return f"{name} is not a function; did you mean {close}?"
+    return (
+        f"{name} is not a function; for a product write {name}*(...). "
+        f"The functions are {', '.join(CALLS)}"
+    )
 
 
 def postorder(root: Node) -> Iterator[Node]:

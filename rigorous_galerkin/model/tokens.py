@@ -40,11 +40,13 @@ _ADVICE = {
     '"': "leave out the quotation marks",
     ".": "write a function without a prefix, as exp(u), and an operator without a dot",
     "\\": "LaTeX is not read: write a/b, sqrt(u) and exp(u)",
+    "‖": "write the Euclidean norm as norm(x, y)",
     "%": "a comment starts with #",
     "±": "write a range as [lower, upper]",
     "_": "a name starts with a letter, and a number has no separators",
     "\u0307": "write a derivative with a prime, as u'",
 }
+_RAISED_POINT = re.compile(r"·(?!10(\^|\*\*|[⁺⁻⁰¹²³⁴-⁹]))[0-9]")  # 0·5 is a half in some print
 _SHOWN = 40  # characters on each side of the caret
 
 
@@ -74,9 +76,10 @@ def pointing_into(source: str, what: str = "") -> Iterator[None]:
         after = after if len(after) <= _SHOWN else after[:_SHOWN] + "..."
         shown = "".join(c if c.isprintable() else " " for c in before + after).rstrip()
         line = f"line {len(lines)}: " if len(source.strip().splitlines()) > 1 else ""
+        message = re.sub(r"([^\s]{80})[^\s]+", r"\1...", mistake.message)[:600]
         heading = f"{what}: " if what else ""
         raise InputError(
-            f"{heading}{line}{mistake.message}\n    {shown}\n    {' ' * len(before)}^"
+            f"{heading}{line}{message}\n    {shown}\n    {' ' * len(before)}^"
         ) from None
 
 
@@ -91,6 +94,8 @@ def tokenise(source: str) -> list[Token]:
             advice = _ADVICE.get(text[at], "use + - * / ^, brackets, numbers and names")
             raise Mistake(f"unexpected character {source[at]!r}; {advice}", at)
         kind, word = str(match.lastgroup), _SYNONYMS.get(match[0], match[0])
+        if kind == "number" and _RAISED_POINT.match(source, match.end()):
+            raise Mistake("write . for a decimal point, or * for a product", match.end())
         if kind == "name":
             word = word.replace(" ", "").replace('"', "''").replace("‴", "'''")
         elif kind == "raised":

@@ -15,6 +15,7 @@ CONVERTS = (
     "f turns t or u into a float. Write np.exp, np.sin, ... for math.exp, math.sin, ..., "
     "leave out float(), and make an array to be filled with np.zeros_like(u)"
 )
+_MINUS_ONE = -ONE
 
 
 class Untraceable(BaseException):
@@ -65,6 +66,8 @@ class Tracer:
 
 def _product(a: Expr, b: Expr) -> Expr:
     """A square is known to be at least 0, where x·x in intervals is not."""
+    if a is _MINUS_ONE:
+        return -b
     return a**2 if a is b else a * b
 
 

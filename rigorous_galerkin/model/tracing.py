@@ -30,8 +30,8 @@ def trace(
 ) -> Problem:
     if not callable(f):
         raise InputError("f must be a function f(t, u); for text use Problem.parse")
-    is_many = isinstance(y0, Sequence) and not isinstance(y0, str)
-    values = list(y0) if is_many or getattr(y0, "ndim", 0) else [y0]
+    is_list = isinstance(y0, Sequence) and not isinstance(y0, str)
+    values = list(y0) if is_list or getattr(y0, "ndim", 0) > 0 else [y0]
     if not 1 <= len(values) <= MAX_UNKNOWNS:
         raise InputError(f"y0 must have from 1 to {MAX_UNKNOWNS} entries")
     if isinstance(y0, np.ndarray) and y0.ndim > 1:

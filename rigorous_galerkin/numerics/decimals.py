@@ -40,14 +40,17 @@ def lower_text(x: Fraction, digits: int) -> str:
     exponent = decimal_exponent(x)
     # Python refuses str() of a long int; fmpz does not.
     figures = str(fmpz(int(abs(x) * Fraction(10) ** (digits - 1 - exponent)))).rstrip("0")
+    return "-" * (x < 0) + decimal_text(figures, exponent)
+
+
+def decimal_text(figures: str, exponent: int) -> str:
+    """The number d.ddd × 10^exponent with these figures, of which the first and last are not 0."""
     if not -6 <= exponent < 21:
-        text = f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{exponent}"
-    elif exponent < 0:
-        text = "0." + "0" * (-exponent - 1) + figures
-    else:
-        figures = figures.ljust(exponent + 1, "0")
-        text = f"{figures[: exponent + 1]}.{figures[exponent + 1 :]}".rstrip(".")
-    return "-" + text if x < 0 else text
+        return f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{exponent}"
+    if exponent < 0:
+        return "0." + "0" * (-exponent - 1) + figures
+    figures = figures.ljust(exponent + 1, "0")
+    return f"{figures[: exponent + 1]}.{figures[exponent + 1 :]}".rstrip(".")
 
 
 def upper_text(x: Fraction, digits: int) -> str:
