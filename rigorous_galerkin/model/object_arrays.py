@@ -14,7 +14,7 @@ import numpy as np
 from .expression import Expr
 from .tracer import Tracer
 
-_MAKERS = ("array", "asarray", "empty", "full", "ones", "zeros", "zeros_like")
+_MAKERS = ("array", "asarray", "empty", "eye", "full", "ones", "zeros", "zeros_like")
 
 
 def with_object_arrays(f: Callable[..., Any], read: Callable[[object], Expr]) -> Any:

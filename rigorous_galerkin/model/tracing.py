@@ -115,12 +115,13 @@ def _entries(output: Any) -> list[Any]:
 def _explain(error: BaseException) -> str:
     if isinstance(error, Untraceable | InputError):
         cause = str(error)
-    elif re.search("Python scalars|with a sequence|Cannot cast ufunc", str(error)):
+    elif re.search("Python scalars|with a sequence|Cannot cast ufunc .* output", str(error)):
         cause = CONVERTS
     else:
         cause = f"f(t, u) raised {type(error).__name__}: {error}. {_SUPPORTED}"
     libraries = tuple(os.path.dirname(path) + os.sep for path in (__file__, np.__file__))
-    frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.line for frame in frames if not frame.filename.startswith(libraries)]
+    frames = list(traceback.extract_tb(error.__traceback__))
+    frames = [frame for frame in frames if not frame.filename.startswith(libraries)]
+    lines = [frame.line for frame in frames if frame.filename == frames[0].filename]
     place = f"\n    {lines[-1]}" if lines and lines[-1] else ""
     return f"cannot trace the function: {cause}.{place}\n{_FALLBACK}"

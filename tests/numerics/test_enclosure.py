@@ -57,6 +57,14 @@ def test_the_digits_claimed_hold_as_printed():
         assert upper - lower <= min(abs(x), abs(x + width)) / 10**digits < 11 * width
 
 
+def test_printing_cannot_cost_a_claimed_digit():
+    lower = 1 + Fraction(7, 10**15)
+    enclosure = Enclosure(lower, lower + Fraction(99_999, 10**15))
+    printed = Enclosure(*map(Fraction, enclosure.decimals()))
+    assert enclosure.width < Fraction(1, 10**10) < printed.width
+    assert enclosure.digits(99) == 9
+
+
 def test_an_exact_binary_number_prints_exactly():
     x = Fraction(3, 2**300)
     assert list(map(Fraction, Enclosure(x, x).decimals())) == [x, x]
