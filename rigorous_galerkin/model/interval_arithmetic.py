@@ -24,6 +24,8 @@ def _log(x: Interval) -> Interval:
 
 
 def _xlogx(x: Interval) -> Interval:
+    if x.lo >= 0 and 0 < x.hi <= fmpq(1, 3):  # it falls from 0 until 1/e
+        return Interval(_at(lambda b: b * b.log(), x.hi).lo, 0)
     if x.lo >= 0 and x.hi <= 1:
         return Interval(fmpq(-3, 8), 0)  # the minimum is −1/e
     return x * _log(x)

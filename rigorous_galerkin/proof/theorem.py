@@ -28,3 +28,10 @@ def problem_heading(problem: Problem) -> str:
     if sum(map(len, statements)) <= 80:
         return "Problem: " + "; ".join(statements)
     return "\n    ".join(["Problem:", *statements])
+
+
+def the_solution(problem: Problem) -> str:
+    """The subject of a theorem's first sentence."""
+    if problem.parameters or not all(values.is_point for values in problem.initial):
+        return "For all data in the ranges, the solution"
+    return "The solution"

@@ -1,0 +1,97 @@
+"""The result of `solve`, with its dense output."""
+
+from bisect import bisect_left
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any, Literal
+
+from ..errors import InputError, Undecided
+from ..model.expression import Expr
+from ..model.inputs import constant
+from ..model.interval_arithmetic import INTERVALS
+from ..model.problem import Problem
+from ..model.program import evaluate
+from ..numerics.balls import precision
+from ..numerics.enclosure import Enclosure
+from ..proof.certificate import Certificate
+from ..proof.flow.course import Course
+from ..proof.flow.orbit import Orbit
+from ..proof.solve_claim import Witness, follow_all, hull, theorem
+from ..search.flow.marcher import Marcher, Stalled
+from .outcome import shortfall_line
+from .result import Result
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Solution(Result):
+    """The solution exists and is unique from the start to `until`, where it lies in `state`.
+
+    `reason` says why `digits` is less than was asked, or does not count some unknown.
+    """
+
+    problem: Problem
+    until: str
+    state: dict[str, Enclosure]
+    digits: int
+    reason: str | None
+    steps: int
+    backward: bool
+    _printed: int = field(compare=False)
+    _witness: Witness = field(compare=False)
+    status: Literal["proved"] = "proved"
+
+    def __call__(self, t: object) -> dict[str, Enclosure]:
+        """Enclose the state at a time on the way, by a new proved step from the node before it."""
+        time, until = constant(t, "the time"), constant(self.until, "the end time")
+        if time is until:
+            return dict(self.state)
+        course, paths = _replayed(self)
+        bits = max(route.bits for route in self._witness.routes)
+        with precision(bits):
+            if time is self.problem.start:
+                return hull(self.problem.names, [path[0] for path in paths])
+            end = course.elapsed_until(time)
+            elapsed = evaluate(INTERVALS, end)
+            if (
+                not 0
+                < elapsed.lo
+                <= elapsed.hi
+                <= evaluate(INTERVALS, course.elapsed_until(until)).lo
+            ):
+                raise InputError(f"the time {t} is not between the start and {self.until}")
+            nodes = [path[bisect_left(path, elapsed.lo, key=lambda o: o.x) - 1] for path in paths]
+            return hull(self.problem.names, [_continue(node, end, bits - 64) for node in nodes])
+
+    def _claim(self) -> dict[str, Any]:
+        state = {name: x.to_json(self._printed) for name, x in self.state.items()}
+        return {"until": self.until, "backward": self.backward, "state": state}
+
+    def to_json(self) -> dict[str, Any]:
+        reason = {"reason": self.reason} if self.reason else {}
+        counts = {"digits": self.digits, "steps": self.steps}
+        return {"status": self.status, **self._claim(), **counts, **reason}
+
+    def __repr__(self) -> str:
+        statement = theorem(self.problem, self.until, self._claim()["state"])
+        return f"{statement}\n{shortfall_line(self.digits, self.steps, self.reason)}"
+
+    def _certificate(self) -> Certificate:
+        return Certificate("solve", self.problem.text, self._claim(), self._witness)
+
+
+@lru_cache(maxsize=4)
+def _replayed(solution: Solution) -> tuple[Course, list[list[Orbit]]]:
+    """Balls do not pickle, so a result keeps the witness, and the nodes are found from that."""
+    course = Course(solution.problem, solution.backward)
+    until = constant(solution.until, "the end time")
+    return course, follow_all(course, until, solution._witness)
+
+
+def _continue(node: Orbit, end: Expr, accuracy: int) -> Orbit:
+    marcher = Marcher(replace(node, end=end), accuracy, lambda: None)
+    try:
+        while not marcher.orbit.finished:
+            marcher.advance()
+    except Stalled as stall:
+        raise Undecided(f"no step to that time was found: {stall}") from stall
+    return marcher.orbit

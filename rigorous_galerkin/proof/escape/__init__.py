@@ -1,0 +1,1 @@
+"""Proofs that a solution reaches infinity, and of when and how fast."""

@@ -1,0 +1,48 @@
+"""What follows once a solution is known to stay in a region where h > 0."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ...errors import require
+from ...numerics.interval import Interval
+from .system import ScaledSystem
+
+
+@dataclass(frozen=True)
+class Escape:
+    """From an entry at `s`, y stays in `region` and h in `h`, and s falls to 0 at a finite time.
+
+    Each drifting unknown tends to a point of `limits`. The clock's is the blow-up time.
+    """
+
+    scaled: ScaledSystem
+    pivot: int | None  # None: ‖y‖ = 1
+    s: Interval
+    region: Sequence[Interval]
+    h: Interval
+    limits: dict[int, Interval]
+
+    @property
+    def time(self) -> Interval:
+        return self.limits[self.scaled.system.clock]
+
+
+def drift_region(
+    scaled: ScaledSystem, entry: Sequence[Interval], margins: Sequence[fmpq]
+) -> list[Interval]:
+    require(len(margins) == len(scaled.drift), "each drifting unknown has a margin")
+    require(all(margin > 0 for margin in margins), "the margins are positive")
+    return [entry[i] + Interval(-margin, margin) for i, margin in zip(scaled.drift, margins)]
+
+
+def drift_factors(scaled: ScaledSystem, s: Interval) -> list[Interval]:
+    """∫ s^b dτ = s^b/b. A drifting unknown has the rate s^b·part/h, with b = 1 − its degree."""
+    exponents = [1 - scaled.scaled[i].degree for i in scaled.drift]
+    require(all(b > 0 for b in exponents), "each unknown of weight 0 has a finite drift")
+    return [s**b / Interval(b) for b in exponents]
+
+
+def stays_within(movements: Sequence[Interval], margins: Sequence[fmpq]) -> bool:
+    return all(abs(movement).hi < margin for movement, margin in zip(movements, margins))

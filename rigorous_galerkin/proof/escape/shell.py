@@ -1,0 +1,79 @@
+"""The paper's growth condition far out: the norm grows in every direction."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from flint import arb, fmpq
+
+from ...errors import require
+from ...model.expression import ZERO
+from ...model.interval_arithmetic import INTERVALS
+from ...model.program import Program
+from ...model.scaling import s_range
+from ...numerics.interval import Interval
+from ..sphere import holds_on_sphere
+from .region import Escape, drift_factors, drift_region, stays_within
+from .system import ScaledSystem
+
+MAX_BOXES = 50_000
+
+
+@dataclass(frozen=True)
+class Shell:
+    """slowest ≤ h ≤ fastest on the whole sphere ‖y‖ = 1, beyond the present norm."""
+
+    slowest: fmpq
+    fastest: fmpq
+    margins: tuple[fmpq, ...]
+
+
+@lru_cache(maxsize=8)
+def shell_program(scaled: ScaledSystem) -> Program:
+    """h = (f, y)/a on the unit sphere, then the drifting parts, then the guards."""
+    weights = {scaled.weights[i] for i in scaled.growing}
+    require(len(weights) == 1, "the growing unknowns have one weight")
+    require(not scaled.system.exponentials, "the norm is that of the problem's own unknowns")
+    f = scaled.f()
+    h = sum((scaled.y[i] * f[i] for i in scaled.growing), ZERO) / weights.pop()
+    parts = [scaled.scaled[i].part for i in scaled.drift]
+    return Program(scaled.inputs, [h, *parts, *scaled.guards])
+
+
+def enter_shell(scaled: ScaledSystem, point: Sequence[arb]) -> tuple[Interval, list[Interval]]:
+    """The s = ‖u‖^(−1/a) of a point, and its coordinates."""
+    u = [Interval.from_ball(x) for x in point]
+    square = sum((u[i] ** fmpq(2) for i in scaled.growing), Interval(0))
+    require(square.lo > 0 and square.is_bounded(), "the norm is positive and finite")
+    s = square ** (-1 / (2 * scaled.weights[scaled.growing[0]]))
+    require(s.lo > 0 and s.is_bounded(), "s is positive and finite")
+    return s, u
+
+
+def prove_shell(
+    scaled: ScaledSystem, point: Sequence[arb], shell: Shell, budget: int = MAX_BOXES
+) -> Escape:
+    """The norm of each solution through `point` rises to infinity in finite time."""
+    program = shell_program(scaled)
+    s, entry = enter_shell(scaled, point)
+    require(0 < shell.slowest <= shell.fastest, "0 < h₋ ≤ h₊")
+    bounds, factors = Interval(shell.slowest, shell.fastest), drift_factors(scaled, s)
+    drifting = drift_region(scaled, entry, shell.margins)
+
+    def region(directions: Sequence[Interval], others: Sequence[Interval]) -> list[Interval]:
+        values = dict(zip([*scaled.growing, *scaled.drift], [*directions, *others]))
+        return [values[i] for i in range(len(entry))]
+
+    def holds(directions: list[Interval], others: list[Interval]) -> bool:
+        h, *parts = program.run(INTERVALS, [*region(directions, others), *s_range(others[-1])])
+        movements = [factor * part / bounds for factor, part in zip(factors, parts)]
+        return h.within(bounds) and stays_within(movements, shell.margins)
+
+    require(
+        holds_on_sphere(len(scaled.growing), [*drifting, Interval(0, s.hi)], holds, budget),
+        "on the whole sphere, h₋ ≤ h ≤ h₊ and the time and bounded unknowns keep to margins",
+    )
+    limits = dict(zip(scaled.drift, drifting))
+    limits[scaled.system.clock] = entry[-1] + s / bounds
+    whole = region([Interval(-1, 1)] * len(scaled.growing), drifting)
+    return Escape(scaled, None, s, whole, bounds, limits)

@@ -1,0 +1,1 @@
+"""Enclosures of the exact solution, one cG step at a time."""

@@ -1,0 +1,1 @@
+"""Guesses for the steps of `proof.flow`."""
