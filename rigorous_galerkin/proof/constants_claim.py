@@ -36,7 +36,7 @@ def prove_growth(
     problem: Problem, growth: Growth, until: End, tick: Callable[[], None] = lambda: None
 ) -> None:
     """‖u₀‖ > c_F, and the three conditions hold for ‖u‖ ≥ c_F, from the start to `until`."""
-    growth.check(initial_norm(problem))
+    growth.check(initial_norm(problem.initial))
     region = Region(Interval(start_time(problem).lo, until), growth.cF)
     field = ScaledField(System.of(problem), growth.beta)
     field.require(growth.alpha, growth.delta, growth.gamma, region, tick)
@@ -48,7 +48,7 @@ def start_time(problem: Problem) -> Interval:
 
 def true_time(problem: Problem, growth: Growth, until: End) -> Interval:
     """After `prove_growth`: the solution blows up, at a time in this."""
-    time = start_time(problem) + growth.true_duration(initial_norm(problem))
+    time = start_time(problem) + growth.true_duration(initial_norm(problem.initial))
     require(time.hi <= until, "the bound on the blow-up time lies in the window of the constants")
     return time
 
@@ -57,7 +57,7 @@ def discrete_time(
     problem: Problem, growth: Growth, until: End, rho: Interval, scheme: Scheme
 ) -> Interval:
     """After `prove_growth`: by Proposition 2, the discrete time of any degree lies in this."""
-    norm = initial_norm(problem)
+    norm = initial_norm(problem.initial)
     require(growth.admits(rho, norm), "ρ is admissible")
     time = start_time(problem) + growth.discrete_duration(rho, paper_constant(scheme), norm)
     require(time.hi <= until, "the bound on the discrete time lies in the window of the constants")

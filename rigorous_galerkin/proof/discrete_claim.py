@@ -10,7 +10,7 @@ from ..model.ball_arithmetic import BALLS
 from ..model.inputs import rational
 from ..model.limits import check_degree
 from ..model.problem import Problem
-from ..numerics.balls import precision
+from ..numerics.balls import precision, widen
 from ..numerics.enclosure import Enclosure
 from ..numerics.interval import INFINITY, Interval
 from ..numerics.legendre import Scheme
@@ -26,7 +26,7 @@ from .constants_claim import (
     read_growth,
 )
 from .discrete_tail import Method, TailWitness, prove_tail
-from .galerkin_step import StepWitness, prove_step
+from .galerkin_step import Length, StepWitness, prove_step
 from .galerkin_system import State, System, initial_state
 from .growth import ScaledField
 from .proposition import Growth, initial_norm
@@ -47,11 +47,17 @@ class StepLength:
 
     def __init__(self, method: Method) -> None:
         self._sigma, self._power = method.sigma.ball(), BALLS.power(1 - method.beta)
+        self._exponent = arb(1 - method.beta)
 
-    def __call__(self, state: State) -> arb:
-        norm = state.norm()
+    def __call__(self, state: State) -> Length:
+        """The gradient is (1 − β)·k·U/‖U‖²."""
+        central = state.central_norm()
+        norm = widen(central, state.radius)
         require(norm > 0, "‖U‖ > 0")
-        return self._sigma * self._power(norm)
+        k = self._sigma * self._power(norm)
+        factor, spread = self._exponent * k / (norm * norm), arb(0, state.radius)
+        gradient = [factor * (x + spread) for x in state.centre]
+        return Length(k, self._sigma * self._power(central), gradient)
 
 
 def rho_method(scheme: Scheme, r: int, growth: Growth, rho: Interval) -> Method:
@@ -62,7 +68,7 @@ def rho_method(scheme: Scheme, r: int, growth: Growth, rho: Interval) -> Method:
 
 
 def prove_time(problem: Problem, method: Method, witness: Witness) -> Interval:
-    """Each step has one solution in its ball, the norms tend to ∞, and the nodes to a time in this."""
+    """Each step has one solution in its ball, ‖U‖ tends to ∞, and the nodes to a time in this."""
     system, state, length = System.of(problem), initial_state(problem), StepLength(method)
     field, place = ScaledField(system, method.beta), ""
     try:
@@ -87,7 +93,7 @@ def replay(problem: Problem, witness: Witness, claim: dict[str, Any]) -> Theorem
         with precision(BITS):
             growth, until = read_growth(claim)
             prove_growth(problem, growth, until)
-            admitted = growth.admits(read_constant(claim, "rho"), initial_norm(problem))
+            admitted = growth.admits(read_constant(claim, "rho"), initial_norm(problem.initial))
             require(admitted, "ρ is admissible")
         sentences.append(growth_sentence(growth, until))
     with precision(witness.bits):

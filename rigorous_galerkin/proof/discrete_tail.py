@@ -11,7 +11,7 @@ from ..model.expression import unknown
 from ..numerics.interval import Interval
 from ..numerics.legendre import Scheme
 from .chi import check_sharp_constant
-from .galerkin_step import StepWitness, prove_step
+from .galerkin_step import Length, StepWitness, prove_step
 from .galerkin_system import State, System
 from .growth import Region, ScaledField
 from .proposition import geometric_duration
@@ -47,7 +47,7 @@ def prove_tail(
     witness: TailWitness,
     tick: Callable[[], None] = lambda: None,
 ) -> Interval:
-    """All later steps exist and are unique, the norms tend to ∞, and the nodes to a time in this."""
+    """All later steps exist and are unique, ‖U‖ tends to ∞, and the nodes to a time in this."""
     require(field.beta == method.beta, "the field is scaled with the β of the step rule")
     time = tail_time(method, state, witness)
     region = tail_region(state, witness.until, witness.radius)
@@ -117,7 +117,8 @@ def _model_gains(method: Method, witness: TailWitness, model: StepWitness) -> In
     """
     require(model.kappa >= witness.eta, "the model's ball holds the later steps")
     system, start = model_system(method.beta, witness.alpha, witness.delta)
-    step = prove_step(system, method.scheme, method.degree, start, method.sigma.ball(), model)
+    length = Length.fixed(method.sigma.ball())
+    step = prove_step(system, method.scheme, method.degree, start, length, model)
     q = Interval.from_ball(step.bounds.k * step.bounds.L)
     misfit = Interval((witness.alpha - witness.delta) / 2)
     gap = method.sigma * misfit * Interval(1 + witness.eta) ** method.beta / (_ONE - q)

@@ -1,6 +1,7 @@
 """The hypotheses of the paper's Theorems 1 and 2, for one step."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
@@ -13,14 +14,15 @@ from ..numerics.interval import Interval
 from .galerkin_system import State, System
 
 MAX_EFFORT = 8
-_DENSE = 32  # up to this many unknowns, matrix products are worth their cost
+DENSE = 32  # up to this many unknowns, matrix products are worth their cost
 _ZERO_TO_ONE = arb(0.5, 0.5)
 
 
 class Bounds(NamedTuple):
     """‖F‖ ≤ K and ‖D_uF‖ ≤ L during the step, within kappa of any value that it starts from.
 
-    F is defined and continuous there. L is infinite if no bound was found.
+    F is defined and continuous there. L is infinite if no bound was found. Otherwise `jacobian`
+    holds the entries of D_uF there, in the order of the field's pattern.
     """
 
     start: State
@@ -28,6 +30,7 @@ class Bounds(NamedTuple):
     kappa: arb
     K: arb
     L: arb
+    jacobian: list[arb]
 
     def maps_into_itself(self, c: int = 1) -> bool:
         """Theorem 1: there is a solution that stays within kappa of its start value."""
@@ -47,35 +50,46 @@ def bound_step(system: System, start: State, k: arb, kappa: arb, effort: int) ->
         spread = arb(0, radius)
         box = [times, *(x + spread for x in start.centre), *system.parameters]
         values, slopes = system.field.linearise(BALLS, box)
-        K, L = euclidean_bound(values), spectral_bound(system, slopes)
+        K, L = euclidean_bound(values), _lipschitz(system, slopes)
     else:
         with precision(CRUDE_BITS):
-            K, L = _interval_bounds(system, start, k, radius, effort - 1)
+            K, L, slopes = _interval_bounds(system, start, k, radius, effort - 1)
     if system.dimension > 1 and L.is_finite():  # a box is far larger than the ball inside it
         try:
             middle = system.field.values.run(BALLS, [times, *start.centre, *system.parameters])
         except DomainError:
-            return Bounds(start, k, kappa, K, L)
+            return Bounds(start, k, kappa, K, L, slopes)
         through_centre = largest([euclidean_bound(middle) + L * radius])
         K = through_centre if through_centre < K else K
-    return Bounds(start, k, kappa, K, L)
+    return Bounds(start, k, kappa, K, L, slopes)
 
 
-def spectral_bound(system: System, slopes: Sequence[arb]) -> arb:
-    """An exact bound on the Euclidean operator norm of each Jacobian with these entries.
+def spectral_bound(matrix: arb_mat) -> arb:
+    """An exact bound on the Euclidean operator norm of each matrix A in the ball.
 
-    ‖J‖⁴ is the spectral radius of (JᵀJ)², so at most its largest row sum. And ‖J‖² ≤ ‖J‖₁·‖J‖∞.
+    ‖A‖⁴ is the spectral radius of (AᵀA)², so at most its largest row sum.
     """
+    if matrix.nrows() == 1:
+        return largest(matrix.entries())
+    gram = matrix.transpose() * matrix
+    sums = (sum((x.abs_upper() for x in row), arb(0)) for row in (gram * gram).tolist())
+    return largest([largest(sums).sqrt().sqrt()])
+
+
+def jacobian_matrix(system: System, slopes: Sequence[arb]) -> arb_mat:
+    matrix = arb_mat(system.dimension, system.dimension)
+    for place, slope in zip(system.field.pattern, slopes):
+        matrix[place] = slope
+    return matrix
+
+
+def _lipschitz(system: System, slopes: Sequence[arb]) -> arb:
+    """For many unknowns, ‖J‖² ≤ ‖J‖₁·‖J‖∞ needs only the entries that are not 0."""
     d, pattern = system.dimension, system.field.pattern
     if d == 1:
         return largest(slopes)
-    if d <= _DENSE:
-        jacobian = arb_mat(d, d)
-        for place, slope in zip(pattern, slopes):
-            jacobian[place] = slope
-        gram = jacobian.transpose() * jacobian
-        sums = (sum((x.abs_upper() for x in row), arb(0)) for row in (gram * gram).tolist())
-        return largest([largest(sums).sqrt().sqrt()])
+    if d <= DENSE:
+        return spectral_bound(jacobian_matrix(system, slopes))
     rows, columns = [arb(0)] * d, [arb(0)] * d
     for (i, j), slope in zip(pattern, slopes):
         rows[i] += slope.abs_upper()
@@ -85,7 +99,7 @@ def spectral_bound(system: System, slopes: Sequence[arb]) -> arb:
 
 def _interval_bounds(
     system: System, start: State, k: arb, radius: arb, cuts: int
-) -> tuple[arb, arb]:
+) -> tuple[arb, arb, list[arb]]:
     reach = midpoint(radius)
     centre = [Interval.from_ball(x) for x in start.centre]
     times = Interval.from_ball(start.time) + Interval.from_ball(k) * Interval(0, 1)
@@ -95,18 +109,19 @@ def _interval_bounds(
     for cut in range(cuts):
         i = axes[cut % len(axes)]
         boxes = [[*box[:i], half, *box[i + 1 :]] for box in boxes for half in box[i].halves()]
-    sizes, slopes = [], []
+    sizes, norms, jacobians = [], [], []
     for box in boxes:
         if sum(abs(x - c).lo ** 2 for x, c in zip(box[1:], centre)) > reach * reach:
             continue  # this box misses the ball
         try:
             values, entries = system.field.linearise(INTERVALS, box)
-            slopes.append(spectral_bound(system, [_ball(x) for x in entries]))
+            jacobians.append([_ball(x) for x in entries])
+            norms.append(_lipschitz(system, jacobians[-1]))
         except DomainError:
             values = system.field.values.run(INTERVALS, box)
-            slopes.append(arb.pos_inf())
+            norms.append(arb.pos_inf())
         sizes.append(euclidean_bound(map(_ball, values)))
-    return largest(sizes), largest(slopes)
+    return largest(sizes), largest(norms), [reduce(arb.union, entry) for entry in zip(*jacobians)]
 
 
 def _ball(x: Interval) -> arb:

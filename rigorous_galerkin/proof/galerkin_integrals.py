@@ -92,9 +92,15 @@ class Integrand:
                     return known[key][i] * weight(s)
 
                 goal = power_of_two(-accuracy)
-                limits = {"eval_limit": 400 * accuracy + 4000, "depth_limit": 2 * accuracy + 32}
+                calls, depth = 400 * accuracy + 4000, 2 * accuracy + 32
                 return acb.integral(
-                    function, 0, 1, rel_tol=goal, abs_tol=goal * size, **limits
+                    function,
+                    0,
+                    1,
+                    rel_tol=goal,
+                    abs_tol=goal * size,
+                    eval_limit=calls,
+                    depth_limit=depth,
                 ).real
 
             rows = [[integral(i, j) for j in range(self.r + 1)] for i in range(len(path))]

@@ -1,15 +1,16 @@
 """An enclosure of the exact cG or dG solution on one step, from any polynomial near it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
 
 from ..errors import require
-from ..numerics.balls import largest
+from ..numerics.balls import euclidean_bound, largest
 from ..numerics.legendre import Scheme
 from .chi import check_sharp_constant
-from .galerkin_hypotheses import Bounds, bound_step
+from .galerkin_hypotheses import DENSE, Bounds, bound_step, jacobian_matrix, spectral_bound
 from .galerkin_integrals import Integrand, Moments
 from .galerkin_system import State, System, state_around
 
@@ -34,24 +35,42 @@ class Step(NamedTuple):
     moments: Moments
 
 
+class Length(NamedTuple):
+    """A step length that may depend on the start value.
+
+    `k` holds it for every start value, `central` for the centre, and `gradient` holds its gradient
+    on the whole ball of start values. That is empty if the length is the same for all of them.
+    """
+
+    k: arb
+    central: arb
+    gradient: Sequence[arb] = ()
+
+    @staticmethod
+    def fixed(k: arb) -> "Length":
+        return Length(k, k)
+
+
 def prove_step(
-    system: System, scheme: Scheme, r: int, start: State, k: arb, witness: StepWitness
+    system: System, scheme: Scheme, r: int, start: State, length: Length, witness: StepWitness
 ) -> Step:
-    bounds = bound_step(system, start, k, arb(witness.kappa), witness.effort)
-    return enclose_step(system, scheme, r, bounds, witness)
+    bounds = bound_step(system, start, length.k, arb(witness.kappa), witness.effort)
+    return enclose_step(system, scheme, r, bounds, length, witness)
 
 
 def enclose_step(
-    system: System, scheme: Scheme, r: int, bounds: Bounds, witness: StepWitness
+    system: System, scheme: Scheme, r: int, bounds: Bounds, length: Length, witness: StepWitness
 ) -> Step:
     """For each start value U₀, node and length, one solution stays within kappa of U₀, as in Step.
 
     The map T(U) = U₀ + k·Σ f_j(U)·B_j has the Lipschitz constant q = k·L on the ball that holds
-    U and Ũ. So ‖U − Ũ‖ ≤ ‖T(Ũ) − Ũ‖/(1 − q), and T(Ũ) − Ũ = U₀ − centre + Σ (k·f_j − g_j)·B_j.
-    The end value is U₀ + k·f_0(U), and k·f_0(U) is within q·‖U − Ũ‖ of k·f_0(Ũ).
+    U and Ũ. So ‖U − Ũ‖ ≤ ‖T(Ũ) − Ũ‖/(1 − q), and T(Ũ) − Ũ = d + Σ (k·f_j − g_j)·B_j, where
+    d = U₀ − centre. Also U − Ũ = d + w with ‖w‖ ≤ defect + q·‖U − Ũ‖. By mean values, the end value
+    U₀ + k·f_0(U) is centre + central·f_0(Ũ) + (I + k·J + f_0·∇kᵀ)·d, up to q·‖w‖.
     """
     check_sharp_constant(scheme, r)
     start, k, d = bounds.start, bounds.k, system.dimension
+    require(k is length.k, "the bounds are for this step")
     require(bounds.maps_into_itself(), "the self-mapping k·K ≤ κ")
     require(bounds.contracts(), "the contraction k·L < 1")
     require(len(witness.slopes) == d * (r + 1), "the polynomial has the right degree")
@@ -62,13 +81,26 @@ def enclose_step(
         moments = integrand.by_gauss(witness.points, witness.ellipse)
     else:
         moments = integrand.by_bisection(witness.accuracy, bounds.K)
-    moves, q = moments.sums * k, k * bounds.L
-    defect = sup_bound(moves - slopes) + k * moments.l2_error
-    error = largest([(start.radius + defect) / (1 - q.upper())])
-    values = [x + moves[i, 0] for i, x in enumerate(start.centre)]
-    end = state_around(start.time + k, values, start.radius + q * error + k * moments.mean_error)
+    q, mean = (k * bounds.L).upper(), [moments.sums[i, 0] for i in range(d)]
+    defect = sup_bound(moments.sums * k - slopes) + k * moments.l2_error
+    error = largest([(start.radius + defect) / (1 - q)])
+    carried = _stretch(system, bounds, mean, length.gradient) * start.radius
+    radius = carried + q * (defect + q * error) + k * moments.mean_error
+    values = [x + length.central * f for x, f in zip(start.centre, mean)]
+    end = state_around(start.time + k, values, radius)
     require(error.is_finite() and end.radius.is_finite(), "the error of the step is finite")
     return Step(bounds, slopes, error, end, moments)
+
+
+def _stretch(system: System, bounds: Bounds, mean: list[arb], gradient: Sequence[arb]) -> arb:
+    """A bound on ‖I + k·J + f_0·∇kᵀ‖. Its last two terms cancel in part as the solution grows."""
+    d = system.dimension
+    if d > DENSE:
+        return 1 + bounds.k * bounds.L + euclidean_bound(mean) * euclidean_bound(gradient)
+    matrix = jacobian_matrix(system, bounds.jacobian) * bounds.k + arb_mat(d, d, 1)
+    if gradient:
+        matrix += arb_mat(d, 1, mean) * arb_mat(1, d, gradient)
+    return spectral_bound(matrix)
 
 
 def sup_bound(slopes: arb_mat) -> arb:

@@ -20,17 +20,19 @@ from ..numerics.interval import Interval
 
 
 class State(NamedTuple):
-    """The node lies in `time`, and the value within `radius` of `centre`. Both are exact."""
+    """The node lies in `time`, and the value within the exact `radius` of the exact `centre`."""
 
     time: arb
     centre: list[arb]
     radius: arb
 
-    def norm(self) -> arb:
+    def central_norm(self) -> arb:
         if len(self.centre) == 1:
-            return widen(abs(self.centre[0]), self.radius)
-        squares = sum((x * x for x in self.centre), arb(0))
-        return widen(squares.sqrt(), self.radius)
+            return abs(self.centre[0])
+        return sum((x * x for x in self.centre), arb(0)).sqrt()
+
+    def norm(self) -> arb:
+        return widen(self.central_norm(), self.radius)
 
 
 def state_around(time: arb, values: Sequence[arb], radius: arb) -> State:

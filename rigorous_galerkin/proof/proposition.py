@@ -1,13 +1,13 @@
 """The numbers of the paper's Proposition 2 and Remarks 5 and 6, in intervals."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ..errors import require
-from ..model.problem import Problem
+from ..model.problem import Range
 from ..numerics.balls import to_fmpq
 from ..numerics.interval import Interval
 from .galerkin_system import range_of
@@ -86,6 +86,6 @@ def geometric_duration(sigma: Interval, beta: fmpq, norm: Interval, gains: Inter
     return sigma * norm ** (1 - beta) / (_ONE - (_ONE + gains) ** (1 - beta))
 
 
-def initial_norm(problem: Problem) -> Interval:
-    squares = (range_of(value) ** fmpq(2) for value in problem.initial)
+def initial_norm(initial: Sequence[Range]) -> Interval:
+    squares = (range_of(value) ** fmpq(2) for value in initial)
     return sum(squares, Interval(0)) ** fmpq(1, 2)

@@ -27,11 +27,10 @@ from ...proof.proposition import Growth, initial_norm
 from ...proof.theorem import problem_heading
 from ...search.galerkin.constants import find_growth, psi_zero, rho_limit, window_end
 from ...search.galerkin.growth import Sampler, leading_degree
-from ...search.galerkin.numbers import fraction_of
+from ...search.galerkin.numbers import fraction_of, nearest_text
 from ..monitor import Monitor, Progress, Stopped, stop_on_interrupt
 from ..result import Result
 from .options import GrowthOption, positive, provable, read_growth
-from .records import nearest_text
 
 _DIGITS = 8
 OUTSIDE_THE_CLASS = "`blowup` does not need the paper's growth conditions"
@@ -173,7 +172,11 @@ def establish(
     def tick() -> None:
         monitor.tick(lambda: "proving the growth conditions")
 
-    system, start, norm = System.of(problem), core.start_time(problem), initial_norm(problem)
+    system, start, norm = (
+        System.of(problem),
+        core.start_time(problem),
+        initial_norm(problem.initial),
+    )
     if not norm.lo > (given.cF if given else 0):
         raise Undecided(
             "Proposition 2 needs ‖u₀‖ > c_F ≥ 0, which is not proved for this start; "
@@ -205,7 +208,8 @@ def suggested_beta(system: System) -> fmpq:
     beta = leading_degree(system)
     if not beta > 1:
         raise Undecided(
-            f"F does not have the form of ‖u‖^β with β > 1, as the step rule needs; {OUTSIDE_THE_CLASS}"
+            "F does not have the form of ‖u‖^β with β > 1, as the step rule needs; "
+            + OUTSIDE_THE_CLASS
         )
     return beta
 
@@ -244,7 +248,7 @@ def _refute(problem: Problem, growth: Growth, name: Name, value: fmpq) -> None:
     """Only true members of the parameter ranges, and of the window that is needed, count."""
     ends = [[evaluate(INTERVALS, end) for end in ends] for _, ends in problem.parameters]
     inner = [Interval(lower.hi, upper.lo) for lower, upper in ends]
-    start, norm = core.start_time(problem), Interval(initial_norm(problem).hi)
+    start, norm = core.start_time(problem), Interval(initial_norm(problem.initial).hi)
     times = Interval(start.hi, start.lo + growth.true_duration(norm).hi * fmpq(1023, 1024))
     if not all(x.lo <= x.hi for x in (times, *inner)):
         return
@@ -267,7 +271,7 @@ def _refute(problem: Problem, growth: Growth, name: Name, value: fmpq) -> None:
 
 
 def _derived(problem: Problem, growth: Growth, until: End, chosen: Expr | None) -> GrowthConstants:
-    norm = initial_norm(problem)
+    norm = initial_norm(problem.initial)
     chosen = admissible(growth, norm, chosen)
     rho = evaluate(INTERVALS, chosen)
 

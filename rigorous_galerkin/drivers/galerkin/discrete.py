@@ -69,7 +69,7 @@ def discrete_blowup_time(
     try:
         with stop_on_interrupt():
             with precision(BITS):
-                if not initial_norm(problem).lo > 0:
+                if not initial_norm(problem.initial).lo > 0:
                     raise Undecided(
                         "the step rule k = σ·‖U‖^(1−β) needs a start that is not 0; "
                         + OUTSIDE_THE_CLASS
@@ -111,9 +111,9 @@ def _rho_constants(
         return establish(problem, given, rho, monitor)
     if given is None:
         raise InputError("rho needs the growth constants of a BlackBox: pass growth=...")
-    if not given.cF < initial_norm(problem).lo:
+    if not given.cF < initial_norm(problem.initial).lo:
         raise InputError("Proposition 2 needs ‖u₀‖ > cF")
-    admissible(given, initial_norm(problem), rho)
+    admissible(given, initial_norm(problem.initial), rho)
     return given, INFINITY
 
 

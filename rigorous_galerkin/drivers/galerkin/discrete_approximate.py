@@ -15,9 +15,9 @@ from ...search.galerkin.numbers import Numbers, RightSide, log2
 from ...search.galerkin.stepper import Place, Predictor, Stepper
 from .black_box import BlackBox
 from .discrete_result import DiscreteBlowup
-from .discrete_run import Run, log2_of
+from .discrete_run import Run, TooManySteps, log2_of
 from .options import approximate_numbers
-from .records import StepRecord
+from .records import approximate_record
 
 _FEWEST_BITS = 24  # of the late steps, which weigh little in the sum
 
@@ -38,13 +38,13 @@ def approximate_time(run: Run, tolerance: Expr | None) -> DiscreteBlowup:
         try:
             with numbers.scope():
                 result = _march(run, numbers, tolerance)
+        except TooManySteps:
+            raise
         except (Rejected, ArithmeticError) as error:
             cause = (
                 "a value left the range of floats" if isinstance(error, ArithmeticError) else error
             )
             hint = "a smaller scale or rho" + " or mpmath" * (numbers.bits == 53)
-            if len(run.records) >= run.max_steps or "limit" in str(error):
-                raise
             raise Rejected(f"step {len(run.records) + 1}: {cause}; try {hint}") from None
         if result.digits >= run.digits:
             return result
@@ -77,8 +77,7 @@ def _march(run: Run, numbers: Numbers, tolerance: Expr | None) -> DiscreteBlowup
         goal = numbers.size([norm]) - max(numbers.bits - 2 - (longest - length), _FEWEST_BITS)
         slopes = stepper.solve(place, predictor.guess(norm) or stepper.fresh_guess(place), goal)
         predictor.record(slopes, norm)
-        state = tuple(map(numbers.fraction, value))
-        run.records.append(StepRecord(*map(numbers.fraction, (t, k, norm)), state, r))
+        run.records.append(approximate_record(numbers, place, norm, r, value))
         value = [x + g for x, g in zip(value, slopes[:: r + 1])]
         later = t + (k + lost)  # Kahan's summation: there are thousands of terms
         t, lost = later, (k + lost) - (later - t)

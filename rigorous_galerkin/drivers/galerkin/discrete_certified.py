@@ -1,7 +1,7 @@
 """Algorithm 1 in balls: proved steps until the proved tail is narrow enough.
 
-Radii grow from step to step by a power of the norm. So the first steps get extra bits, later ones
-add no more error than they inherit, and a pass that is seen to fall short starts again with more.
+Late steps weigh little in the sum, so they are solved to fewer bits. But radii grow by a power of
+the norm, so a pass that is seen to fall short starts again with more.
 Sizes here are base-2 logarithms.
 """
 
@@ -19,20 +19,20 @@ from ...numerics.enclosure import Enclosure
 from ...numerics.interval import Interval
 from ...proof.discrete_claim import MAX_BITS, StepLength, Witness
 from ...proof.discrete_tail import TailWitness, prove_tail
-from ...proof.galerkin_step import StepWitness
+from ...proof.galerkin_step import Length, StepWitness
 from ...proof.galerkin_system import State, System, initial_state, range_of
 from ...proof.growth import ScaledField
 from ...search.galerkin.certified import CertifiedStepper
 from ...search.galerkin.growth import obstacle
 from ...search.galerkin.hypotheses import BallFinder, FailedHypothesis
-from ...search.galerkin.numbers import fraction_of, log2
+from ...search.galerkin.numbers import fraction_of, log2, nearest_text
 from ...search.galerkin.stepper import Predictor
 from ...search.galerkin.tail import TailPlanner
 from .constants import OUTSIDE_THE_CLASS
 from .discrete_result import DiscreteBlowup
 from .discrete_run import Run, log2_of
 from .options import has_ranges
-from .records import nearest_text, proved_record
+from .records import proved_record
 
 _SPARE_BITS = 24  # of precision, beyond the accuracy
 _WIDEST = -8.0  # a relative radius past this starts to spoil the hypotheses
@@ -49,9 +49,9 @@ class _TooCoarse(Exception):
 
 
 class _Ending(NamedTuple):
-    """A tail after `count` steps. Its growth constants are not proved yet."""
+    """A tail after so many `steps`. Its growth constants are not proved yet."""
 
-    count: int
+    steps: int
     state: State
     tail: TailWitness
     time: Enclosure
@@ -61,7 +61,7 @@ def certified_time(problem: Problem, run: Run) -> DiscreteBlowup:
     wanted = bits_for(run.digits)
     with precision(CRUDE_BITS):
         many = max(0.0, -log2(run.method().sigma.ball()))  # the count of steps adds to the error
-    accuracy = wanted * (1.7 if len(problem.names) == 1 else 3.2) + many + 16
+    accuracy = wanted * 1.15 + many + 16
     data = _data_bits(problem)
     for attempt in range(1, _PASSES + 1):
         accuracy = min(accuracy, MAX_BITS - _SPARE_BITS)
@@ -134,9 +134,10 @@ class _Pass:
         raise trouble
 
     def _march(self) -> DiscreteBlowup:
-        previous = surveyed = math.inf
+        previous, surveyed, longest = math.inf, math.inf, -math.inf
         while True:
-            k = self.length(self.state)
+            length = self.length(self.state)
+            k = length.k
             size, now = log2(k), log2(self.state.time + k)
             left = (
                 size - math.log2(1 - 2.0 ** (size - previous))
@@ -153,22 +154,25 @@ class _Pass:
             ):
                 return result
             self._watch_radius(size, left, now)
-            self._step(k)
+            longest = max(longest, size)
+            self._step(length, longest - size)
             self.run.review(min(left, size + 16) - now - self.target)
             if len(self.witnesses) == _LATE_OBSTACLE:
                 self._require_growth()
             previous = size
 
-    def _step(self, k: arb) -> None:
-        state, m = self.state, len(self.witnesses) + 1
+    def _step(self, length: Length, progress: float) -> None:
+        """`progress` says how often k has halved, and with it the weight of an error."""
+        state, k, m = self.state, length.k, len(self.witnesses) + 1
         choice = self.finder.find(state, k)
         if choice is None:
             raise self._failure(k, m)
-        norm = state.norm().mid()
+        norm = state.central_norm().mid()
         inherited = log2(state.radius) + log2(k * choice.bounds.L) - 7
-        goal = max(log2(norm) - (self.bits - _SPARE_BITS), inherited)
+        accuracy = self.bits - _SPARE_BITS - 0.8 * min(progress, self.wanted / self.order)
+        goal = max(log2(norm) - accuracy, inherited)
         try:
-            step, witness = self.stepper.step(choice, goal, self.predictor.guess(norm))
+            step, witness = self.stepper.step(choice, length, goal, self.predictor.guess(norm))
         except Rejected as error:
             raise Rejected(f"step {m}: {error}") from None
         self.predictor.record(step.slopes.entries(), norm)
@@ -189,7 +193,7 @@ class _Pass:
     def _require_growth(self) -> None:
         if obstacle(self.field, Interval.from_ball(self.state.time)) is not None:
             raise Rejected(
-                f"after {len(self.witnesses)} steps, (F, u) ≥ δ‖u‖^(1+β) still holds for no δ > 0 "
+                f"after {len(self.witnesses)} steps, (F, u) ≥ δ‖u‖^(1+β) holds for no δ > 0 "
                 f"at large u, so the steps cannot be summed; {OUTSIDE_THE_CLASS}"
             )
 
@@ -262,6 +266,6 @@ class _Pass:
             time=time,
             value=time.midpoint,
             digits=time.digits(self.run.digits),
-            records=tuple(self.run.records[: ending.count]),
-            _witness=Witness(self.bits, tuple(self.witnesses[: ending.count]), ending.tail),
+            records=tuple(self.run.records[: ending.steps]),
+            _witness=Witness(self.bits, tuple(self.witnesses[: ending.steps]), ending.tail),
         )

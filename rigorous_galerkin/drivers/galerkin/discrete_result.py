@@ -9,12 +9,13 @@ from ...numerics.enclosure import Enclosure
 from ...numerics.legendre import Scheme
 from ...proof.certificate import Certificate
 from ...proof.discrete_claim import Witness
+from ...search.galerkin.numbers import nearest_text
 from ..files import PathLike
 from ..result import Result
 from .black_box import BlackBox
 from .constants import until_text
 from .options import heading
-from .records import StepRecord, checked_sentence, nearest_text, write_records
+from .records import StepRecord, checked_sentence, write_records
 
 
 @dataclass(frozen=True, repr=False)

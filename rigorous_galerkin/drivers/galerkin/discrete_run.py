@@ -7,11 +7,16 @@ from fractions import Fraction
 
 from ...errors import Rejected
 from ...proof.discrete_tail import Method
+from ...search.galerkin.numbers import nearest_text
 from ..monitor import Monitor
 from .discrete_result import DiscreteBlowup
-from .records import StepRecord, nearest_text
+from .records import StepRecord
 
 _FIRST_REVIEW = 4096
+
+
+class TooManySteps(Rejected):
+    """The run would not end within its limit of steps."""
 
 
 @dataclass
@@ -29,20 +34,20 @@ class Run:
     def _position(self) -> str:
         if not self.records:
             return "step 1"
-        last = self.records[-1]
-        return f"step {len(self.records)}: t = {nearest_text(last.t, 15)}, ‖U‖ = {nearest_text(last.norm, 3)}"
+        t, norm = nearest_text(self.records[-1].t, 15), nearest_text(self.records[-1].norm, 3)
+        return f"step {len(self.records)}: t = {t}, ‖U‖ = {norm}"
 
     def review(self, octaves_left: float) -> None:
         """Give up if k must halve this many more times, and its pace says that it will not."""
         count = len(self.records)
         if count >= self.max_steps:
-            raise Rejected(
+            raise TooManySteps(
                 f"the limit of {count} steps was reached; take longer steps, or raise it"
             )
         if count >= _FIRST_REVIEW and count & (count - 1) == 0:
             gained = log2_of(self.records[count // 2].k / self.records[-1].k)
             if gained * 8 * self.max_steps < octaves_left * count / 2:
-                raise Rejected(
+                raise TooManySteps(
                     f"after {count} steps, at t = {nearest_text(self.records[-1].t, 8)}, the norm "
                     f"grows too slowly, if at all, to blow up within the limit of {self.max_steps} "
                     "steps; take longer steps, or raise the limit"

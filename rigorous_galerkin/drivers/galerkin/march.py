@@ -17,12 +17,12 @@ from ...model.program import Program, evaluate
 from ...numerics.balls import bits_for, euclidean_bound, precision
 from ...numerics.enclosure import Enclosure
 from ...numerics.legendre import Scheme
-from ...proof.galerkin_step import Step, sup_bound
+from ...proof.galerkin_step import Length, Step, sup_bound
 from ...proof.galerkin_system import State, System, initial_state, range_of
 from ...proof.spaces import Matrix, Space, identity, project
 from ...search.galerkin.certified import CertifiedStepper
 from ...search.galerkin.hypotheses import BallFinder
-from ...search.galerkin.numbers import Numbers, RightSide, fraction_of, log2
+from ...search.galerkin.numbers import Numbers, RightSide, fraction_of, log2, nearest_text
 from ...search.galerkin.stepper import Place, Stepper
 from ..monitor import Monitor, Progress, Stopped, stop_on_interrupt
 from .black_box import BlackBox
@@ -30,7 +30,7 @@ from .discrete_approximate import right_side
 from .mesh import Mesh, read_mesh
 from .options import ArithmeticName, approximate_numbers, has_ranges, read_problem, read_scheme
 from .piecewise import GalerkinSolution, Piece, Polynomial
-from .records import StepRecord, nearest_text, proved_record
+from .records import StepRecord, approximate_record, proved_record
 
 _SPARE_BITS = 24
 _PASSES = 6
@@ -51,9 +51,9 @@ def march(
 ) -> GalerkinSolution:
     """The cG or dG solution for the step lengths `steps`, and the paper's r in `degrees`.
 
-    `gram` is the matrix of the inner product. `subspaces` gives H_m for each step: a list of vectors
-    that span it, a count of leading coordinates, or None for the whole space. In "arb", Theorems 1
-    and 2 are checked in that norm, and the exact discrete solution is enclosed.
+    `gram` is the matrix of the inner product. `subspaces` gives H_m for each step: a list of
+    vectors that span it, a count of leading coordinates, or None for the whole space. In "arb",
+    Theorems 1 and 2 are checked in that norm, and the exact discrete solution is enclosed.
     """
     problem, monitor = read_problem(problem, arithmetic), Monitor(time_limit, progress)
     name, digits = read_scheme(scheme), check_digits(digits)
@@ -148,10 +148,10 @@ class _March:
     def _certified_pass(self, problem: Problem, may_stop: bool) -> None:
         @cache
         def tools(space: Space | None) -> tuple[BallFinder, arb_mat | None]:
-            system = System.of(problem, space and space.field(problem.field))
-            return BallFinder(system, self._tick), space and arb_mat(
-                _balls(space.basis)
-            ).transpose()
+            if space is None:
+                return BallFinder(System.of(problem), self._tick), None
+            system = System.of(problem, space.field(problem.field))
+            return BallFinder(system, self._tick), arb_mat(_balls(space.basis)).transpose()
 
         @cache
         def stepper(space: Space | None, r: int) -> CertifiedStepper:
@@ -170,7 +170,8 @@ class _March:
                 raise finder.explain(state, k)
             scale = max(log2(state.norm()), log2(k * choice.bounds.K))
             goal = (scale if scale > -math.inf else 0) - (self.bits - _SPARE_BITS)
-            step, _ = stepper(space, r).step(choice, max(goal, log2(state.radius) - 40))
+            goal = max(goal, log2(state.radius) - 40)  # a range of data needs no more
+            step, _ = stepper(space, r).step(choice, Length.fixed(k), goal)
             unknowns = _enclosed(step, embedding)
             self._add(m, unknowns, proved_record(step.bounds, r, tuple(p.start for p in unknowns)))
             if not step.error.is_zero():
@@ -212,8 +213,7 @@ class _March:
                 if space is not None:
                     rows = numbers.product(rows, embedding(space))
                 exact = [tuple(map(numbers.fraction, column)) for column in zip(*rows)]
-                position = map(numbers.fraction, (t, k, numbers.norm(value)))
-                record = StepRecord(*position, tuple(c[0] for c in exact), r)  # type: ignore[call-arg, arg-type]
+                record = approximate_record(numbers, place, numbers.norm(value), r, rows[0])
                 self._add(m, (Polynomial(c[0], c[1:], Fraction(0)) for c in exact), record)
                 value = [x + g for x, g in zip(value, slopes[:: r + 1])]
         return self.result("approximate")

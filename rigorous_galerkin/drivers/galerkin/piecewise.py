@@ -19,11 +19,12 @@ from ...numerics.galerkin_tables import guard_bits
 from ...numerics.interval import Interval
 from ...numerics.legendre import Scheme, step_basis
 from ...proof.galerkin_system import range_of
+from ...search.galerkin.numbers import nearest_text
 from ..files import PathLike
 from ..result import Result
 from .black_box import BlackBox
 from .options import heading
-from .records import StepRecord, checked_sentence, nearest_text, write_records
+from .records import StepRecord, checked_sentence, write_records
 
 
 class Polynomial(NamedTuple):

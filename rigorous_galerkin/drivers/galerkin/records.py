@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...numerics.decimals import decimal_exponent, lower_text, upper_text
+from ...numerics.decimals import upper_text
 from ...proof.galerkin_hypotheses import Bounds
-from ...search.galerkin.numbers import fraction_of
+from ...search.galerkin.numbers import Number, Numbers, fraction_of, nearest_text
+from ...search.galerkin.stepper import Place
 from ..files import PathLike, write_atomically
 
 _BOUND_DIGITS = 8
@@ -20,8 +21,8 @@ class StepRecord:
     """A step of length `k` from the node `t`, where U⁻ is `state` and has the norm `norm`.
 
     Those four are approximations. The rest is None unless the step is proved. Then ‖F‖ ≤ K and
-    ‖D_uF‖ ≤ L on the ball of radius `kappa`; `contraction` is k·L and `self_mapping` is k·K/κ, which
-    pass with c = 1; and `passes_c2` says whether both are proved with the paper's c = 2 as well.
+    ‖D_uF‖ ≤ L on the ball of radius `kappa`; `contraction` is k·L and `self_mapping` is k·K/κ.
+    Both pass with c = 1, and `passes_c2` says whether they are proved to with c = 2 as well.
     """
 
     t: Fraction
@@ -40,11 +41,11 @@ class StepRecord:
 def proved_record(
     bounds: Bounds, degree: int, state: tuple[Fraction, ...] | None = None
 ) -> StepRecord:
-    start, k, kappa, K, L = bounds
+    start, k, kappa, K, L, _ = bounds
     return StepRecord(
         fraction_of(start.time),
         fraction_of(k),
-        fraction_of(start.norm()),
+        fraction_of(start.central_norm()),
         state or tuple(map(fraction_of, start.centre)),
         degree,
         fraction_of(kappa),
@@ -56,10 +57,11 @@ def proved_record(
     )
 
 
-def nearest_text(x: Fraction, digits: int) -> str:
-    if x == 0:
-        return "0"
-    return lower_text(x + Fraction(10) ** (decimal_exponent(x) + 1 - digits) / 2, digits)
+def approximate_record(
+    numbers: Numbers, place: Place, norm: Number, degree: int, state: Sequence[Number]
+) -> StepRecord:
+    t, k, size = map(numbers.fraction, (place.t, place.k, norm))
+    return StepRecord(t, k, size, tuple(map(numbers.fraction, state)), degree)
 
 
 def write_records(records: Sequence[StepRecord], path: PathLike, digits: int) -> None:

@@ -10,7 +10,7 @@ from ...numerics.balls import MAX_EXPONENT, power_of_two
 from ...numerics.galerkin_tables import gauss_factors
 from ...numerics.legendre import Scheme
 from ...proof.galerkin_integrals import Integrand
-from ...proof.galerkin_step import Step, StepWitness, enclose_step
+from ...proof.galerkin_step import Length, Step, StepWitness, enclose_step
 from ...proof.galerkin_system import System
 from .hypotheses import Choice
 from .numbers import Balls, log2
@@ -40,14 +40,14 @@ class CertifiedStepper:
         self._ellipse = _ELLIPSES.index(16)
 
     def step(
-        self, choice: Choice, goal: float, guess: list[arb] | None = None
+        self, choice: Choice, length: Length, goal: float, guess: list[arb] | None = None
     ) -> tuple[Step, StepWitness]:
         """`goal` is log₂ of the error that this step may add."""
-        start, k, kappa, K, L = choice.bounds
+        start, k, kappa, K, L, _ = choice.bounds
         goal = max(goal, max(self.numbers.size(start.centre), log2(k * K)) - ctx.prec + 4)
         if not abs(goal) < MAX_EXPONENT // 2:
             raise Rejected("the solution is too large or too small to write down")
-        place = Place(start.time.mid(), k.mid(), start.centre)
+        place = Place(start.time.mid(), length.central.mid(), start.centre)
         if guess is None:
             guess, self._points = self._stepper.fresh_guess(place), 0
             guess = self._stepper.solve_with(self.r + 2, place, guess, log2(kappa) - _ROUGH_BITS)
@@ -65,7 +65,9 @@ class CertifiedStepper:
                 rule = {"accuracy": math.ceil(min(max(log2(K) - allowed, 1), ctx.prec))}
             witness = StepWitness(kappa.fmpq(), _rounded(guess, goal), effort=choice.effort, **rule)
             try:
-                step = enclose_step(self.system, self.scheme, self.r, choice.bounds, witness)
+                step = enclose_step(
+                    self.system, self.scheme, self.r, choice.bounds, length, witness
+                )
             except Rejected:
                 if not witness.points:
                     raise

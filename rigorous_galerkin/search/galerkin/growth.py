@@ -16,7 +16,7 @@ from ...model.program import Program
 from ...model.scaling import scale
 from ...numerics.balls import CRUDE_BITS, precision, to_fmpq, to_fraction
 from ...numerics.decimals import round_down, round_up
-from ...numerics.interval import Interval
+from ...numerics.interval import INFINITY, End, Interval
 from ...proof.galerkin_system import System
 from ...proof.growth import Name, Region, ScaledField, violation
 from ...proof.sphere import directions
@@ -102,7 +102,7 @@ class Sampler:
         count = 1 if not fine else 8 if self._d == 1 else 2
         spaced = [{x.lo + (x.hi - x.lo) * j / count for j in range(count + 1)} for x in (t, s)]
         corners = {tuple(x.lo for x in parameters), tuple(x.hi for x in parameters)}
-        points = product(*map(sorted, spaced), sorted(corners))
+        points = product(sorted(spaced[0]), sorted(spaced[1]), sorted(corners))
         ys = sample_directions(self._d, region.sign)
         with precision(CRUDE_BITS):
             return [self.at([a, b, *rest], y) for a, b, rest in points for y in ys]
@@ -155,8 +155,10 @@ class Sampler:
     ) -> Iterator[tuple[fmpq, list[fmpq], list[fmpq]]]:
         """Points of the region near a sample, the shortest to write first."""
         t, s, *parameters = sample.others
-        size = to_fraction(max(1 / s, region.radius))
-        for digits in (1, 2, 4, 8, 16):
+        farthest = max(1 / s, region.radius)
+        nearer = [(region.radius or fmpq(1)) * 10**power for power in (0, 1, 2, 3, 6, 12)]
+        sizes = [to_fraction(size) for size in (*nearer, farthest) if size <= farthest]
+        for size, digits in product(sizes, (1, 2, 4, 8, 16)):
             when = to_fmpq(round_up(to_fraction(max(t, region.times.lo)), digits))
             if self.field.coordinates(region)[0].within(Interval(0)):
                 when = region.times.lo
@@ -177,26 +179,30 @@ def worst(samples: list[Sample], name: Name) -> Sample:
 
 def loosened(name: Name, value: float, slack: float) -> fmpq:
     """A short decimal on the safe side of a positive sampled value."""
-    digits = 2 if slack >= 0.02 else 3
+    digits = 3 if 0 < slack < 0.02 else 2
     if name == "delta":
         return to_fmpq(round_down(Fraction(value * (1 + 1e-12) / (1 + slack)), digits))
     return to_fmpq(round_up(Fraction(value * (1 - 1e-12) * (1 + slack)), digits))
 
 
 def obstacle(field: ScaledField, times: Interval) -> list[float] | None:
-    """A direction in which F does not grow like ‖u‖^β at any of the times, if that rules out a tail.
+    """A direction in which F grows more slowly than ‖u‖^β at all the times, if that bars a tail.
 
     One unknown needs only one of its two half-lines.
     """
     d, found = field.system.dimension, []
+
+    def most(y: list[Interval], s: fmpq) -> End:
+        return field.ranges("delta", y, [times, Interval(s), *field.system.ranges])[0].hi
+
     with precision(CRUDE_BITS):
         for y in sample_directions(d)[:40]:
             top = max(map(abs, y))
             patch = [Interval(fmpq(round(x / top * 64), 64)) for x in y]
-            others = [times, Interval(0), *field.system.ranges]
             try:
-                if field.ranges("delta", directions(patch), others)[0].hi <= 0:
-                    found.append(_unit([float(x.lo) for x in patch]))
+                far, farther = (most(directions(patch), _FAR**power) for power in (500, 1000))
             except DomainError:
                 continue
+            if farther <= 0 or farther * 2**50 < far < INFINITY:
+                found.append(_unit([float(x.lo) for x in patch]))
     return found[0] if len(found) >= (2 if d == 1 else 1) else None

@@ -10,10 +10,10 @@ from flint import arb
 from ...errors import DomainError, Rejected
 from ...model.ball_arithmetic import BALLS
 from ...numerics.balls import euclidean_bound, precision, to_fmpq
-from ...numerics.decimals import lower_text, round_down, upper_text
+from ...numerics.decimals import lower_text, round_down
 from ...proof.galerkin_hypotheses import Bounds, bound_step
 from ...proof.galerkin_system import State, System
-from .numbers import fraction_of, log2
+from .numbers import fraction_of, log2, nearest_text
 
 _MARGIN = arb(33) / 32
 _SMALL_PROGRAM = 200  # operations; up to here, cutting the ball into boxes is affordable
@@ -152,7 +152,8 @@ class BallFinder:
 
     def explain(self, start: State, k: arb) -> FailedHypothesis:
         """Why `find` found nothing."""
-        choice, details = self.best(start, k, unique=False), {}
+        choice = self.best(start, k, unique=False)
+        details: dict[str, object] = {}
         if choice is None or not choice.bounds.K.is_finite():
             text = "F is not proved to be defined and bounded on any ball that could hold the step"
         else:
@@ -168,7 +169,7 @@ class BallFinder:
     def _tightened(self, choice: Choice) -> Choice:
         """A smaller ball that still maps into itself has a smaller L."""
         for _ in range(20):
-            start, k, _, K, _ = choice.bounds
+            start, k, _, K, _, _ = choice.bounds
             smaller = self._bound(start, k, k * K, choice.effort)
             if not (choice.passes(1, False) and smaller and smaller.passes(1, False)):
                 break
@@ -180,20 +181,20 @@ def _excess(choice: Choice | None, unique: bool) -> float:
     """The larger of k·K/κ and k·L."""
     if choice is None:
         return math.inf
-    _, k, kappa, K, L = choice.bounds
+    _, k, kappa, K, L, _ = choice.bounds
     ratios = [k * K / kappa, *([k * L] if unique else [])]
     return max(float(x.upper()) if x.is_finite() else math.inf for x in ratios)
 
 
 def figure(x: arb) -> str:
-    """An upper bound of six digits, without the last bits of rounding."""
+    """The upper end, to six digits."""
     if not abs(log2(x)) < 100_000 and not x.is_zero():
         return "inf" if log2(x) > 0 else "0"
-    return upper_text(fraction_of(x.upper()), 6)
+    return nearest_text(fraction_of(x.upper()), 6)
 
 
 def describe_failure(bounds: Bounds) -> tuple[str, dict[str, object]]:
-    _, k, kappa, K, L = bounds
+    _, k, kappa, K, L, _ = bounds
     where = f"with k = {figure(k)}"
     if not bounds.maps_into_itself():
         inequality, left, right = "c·k·K ≤ κ", figure(k * K), figure(kappa)

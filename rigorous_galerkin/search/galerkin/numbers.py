@@ -16,6 +16,7 @@ from ...model.ball_arithmetic import BALLS
 from ...model.expression import FUNCTIONS
 from ...model.program import Arithmetic, Program
 from ...numerics.balls import MAX_EXPONENT, precision
+from ...numerics.decimals import decimal_exponent, lower_text
 
 Number: TypeAlias = Any  # a float, an mpf or an arb
 Rows: TypeAlias = list[list[Number]]
@@ -45,6 +46,12 @@ def fraction_of(x: arb) -> Fraction:
     """The midpoint of a finite ball."""
     mantissa, exponent = x.mid().man_exp()
     return binary_fraction(int(mantissa), int(exponent))
+
+
+def nearest_text(x: Fraction, digits: int) -> str:
+    if x <= 0:
+        return "-" + nearest_text(-x, digits) if x else "0"
+    return lower_text(x + Fraction(10) ** (decimal_exponent(x) + 1 - digits) / 2, digits)
 
 
 class Numbers(ABC):

@@ -53,7 +53,9 @@ def watched_rule(numbers: Numbers, scheme: Scheme, r: int, piece: Piece) -> Rule
         for end in (0, 1):
             terms = [b / (end - s) for b, s in zip(barycentric, nodes)]
             total = sum(terms, zero)
-            for row, entry in zip(rows, [*(-term / total for term in terms), 1 - end, end]):
+            for row, entry in zip(
+                rows, [*(-term / total for term in terms), arb(1 - end), arb(end)]
+            ):
                 row.append(entry)
     return _converted(numbers, points, table.basis, arb_mat(rows))
 

@@ -17,6 +17,7 @@ from ...proof.discrete_tail import (
     tail_time,
 )
 from ...proof.galerkin_hypotheses import bound_step
+from ...proof.galerkin_step import Length
 from ...proof.galerkin_system import State
 from ...proof.growth import CONDITIONS, Region, ScaledField
 from ...proof.proposition import geometric_duration
@@ -101,12 +102,15 @@ class TailPlanner:
     def _with_model(self, witness: TailWitness) -> TailWitness:
         scheme, r, sigma, beta = self.method
         system, start = model_system(beta, witness.alpha, witness.delta)
+        length = Length.fixed(sigma.ball())
         for effort in (0, 1):
             try:
-                bounds = bound_step(system, start, sigma.ball(), arb(witness.eta), effort)
+                bounds = bound_step(system, start, length.k, arb(witness.eta), effort)
                 choice = Choice(bounds, effort)
                 if choice.passes():
-                    _, model = CertifiedStepper(system, scheme, r).step(choice, 16 - ctx.prec)
+                    _, model = CertifiedStepper(system, scheme, r).step(
+                        choice, length, 16 - ctx.prec
+                    )
                     return replace(witness, model=model)
             except Rejected:
                 continue
