@@ -15,7 +15,7 @@ from rigorous_galerkin.errors import InputError, Undecided
 from rigorous_galerkin.numerics.balls import precision
 
 from .reals import BITS
-from .truth import Truth, all_of
+from .truth import Truth, all_of, sufficient
 
 T = TypeVar("T")
 Status: TypeAlias = Literal["proved", "held", "evidence", "refuted", "undecided"]
@@ -100,11 +100,12 @@ class Computation:
 
     claim: str
     decide: Callable[[dict[str, str]], Truth]
-    evidence: bool = False  # what is decided only suggests the claim
+    evidence: bool = False  # what is decided only suggests the statement, and cannot refute it
 
     def run(self, profile: Profile) -> Finding:
         values: dict[str, str] = {}
         truth = _decided(self.decide, values)
+        truth = sufficient(truth) if self.evidence else truth
         if truth is not Truth.HOLDS:
             status: Status = "refuted" if truth is Truth.FAILS else "undecided"
             return Finding(self.claim, status, values=values)
@@ -121,11 +122,12 @@ class Examples:
     inputs: SearchStrategy[Any]
     decide: Callable[[Any], Truth]
     count: int = 40
-    evidence: bool = False  # what is decided only suggests the claim
+    evidence: bool = False  # what is decided only suggests the statement, and cannot refute it
 
     def run(self, profile: Profile) -> Finding:
         count = self.count * profile.examples
-        finding = _search(self.claim, self.inputs, self.decide, count, profile.seed, shrink=False)
+        decide = (lambda x: sufficient(self.decide(x))) if self.evidence else self.decide
+        finding = _search(self.claim, self.inputs, decide, count, profile.seed, shrink=False)
         if self.evidence and finding.status == "held":
             return replace(finding, status="evidence")
         return finding

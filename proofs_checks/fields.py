@@ -46,6 +46,11 @@ class PolynomialField:
         terms = zip(self.forcing, self.drift, self.target, u)
         return tuple(f + t * d + along * v + gain * x for f, d, v, x in terms)
 
+    def linear_part(self) -> "PolynomialField":
+        """u ↦ linear·u, which attains its Lipschitz constant at every pair of points."""
+        zero = (fmpq(0),) * self.space.dimension
+        return PolynomialField(self.space, zero, zero, zero, zero, self.linear, zero, fmpq(0))
+
     def along(self, u: Polynomial) -> Polynomial:
         """The function t ↦ F(t, U(t))."""
         components = self(fmpq_poly([0, 1]), u.components)
@@ -73,6 +78,25 @@ class LocalProblem:
     kappa: fmpq
     theta: fmpq
     rho: fmpq  # the contraction factor that Theorem 2 is to give
+
+    @property
+    def text(self) -> str:
+        """The problem for the solver, to which the inner product and H_m are given apart."""
+        f, names = self.field, [f"u{i + 1}" for i in range(len(self.previous))]
+
+        def form(x: Sequence[fmpq]) -> str:
+            return "(" + " + ".join(f"({entry})*{name}" for entry, name in zip(x, names)) + ")"
+
+        def dot(x: Vector) -> str:
+            return form([f.space.dot(x, f.space.axis(i)) for i in range(len(x))])
+
+        square = " + ".join(f"{form(row)}^2" for row in f.space.factor)
+        gain = f"{f.linear} + {dot(f.quadratic)} + ({f.cubic})*({square})"
+        return "; ".join(
+            f"{name}' = {a} + ({b})*t + ({v})*{dot(f.source)} + ({gain})*{name}; "
+            f"{name}({self.start}) = {x}"
+            for name, a, b, v, x in zip(names, f.forcing, f.drift, f.target, self.previous)
+        )
 
     @property
     def centre(self) -> Vector:

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from flint import acb, fmpq
 
+from rigorous_galerkin.numerics.balls import to_fraction
+from rigorous_galerkin.numerics.enclosure import Enclosure
 from rigorous_galerkin.numerics.legendre import Scheme
 
 from .fields import PAPER_C
@@ -58,7 +61,7 @@ class StepRule:
 
     def is_admissible(self, size: fmpq) -> Truth:
         g = self.constants
-        in_range = size > g.c_f and 0 < self.rho <= self.rho_0 < min(1, g.gamma / g.alpha)
+        in_range = size > g.c_f and 0 < self.rho <= self.rho_0 < min(fmpq(1), g.gamma / g.alpha)
         if not in_range or self.rho > g.rho_limit(size):
             return Truth.FAILS
         return g.psi(self.rho_0) > 0
@@ -169,6 +172,20 @@ class GrowthProblem:
             spent += integral(rate - 1) * self.fading
         return spent * (self.beta - 1) >= real(self.size) ** (1 - self.beta)
 
+    @cached_property
+    def blowup_time(self) -> Real:
+        """T∞, by bisection on `has_blown_up`."""
+        lower, upper = fmpq(0), fmpq(1, 1024)
+        while self.has_blown_up(upper) is not Truth.HOLDS:
+            upper *= 2
+        while upper - lower > upper / 2**60:
+            middle = (lower + upper) / 2
+            truth = self.has_blown_up(middle)
+            if truth is Truth.UNDECIDED:
+                break
+            lower, upper = (lower, middle) if truth is Truth.HOLDS else (middle, upper)
+        return real(Enclosure(to_fraction(lower), to_fraction(upper)))
+
 
 @dataclass(frozen=True)
 class Discretisation:
@@ -177,6 +194,11 @@ class Discretisation:
     problem: GrowthProblem
     rule: StepRule
     degree: int
+
+    @property
+    def order(self) -> int:
+        """The expected order of the error at the nodes."""
+        return 2 * self.degree + 1 + (self.rule.scheme == "cG")
 
     def refined(self, factor: int) -> "Discretisation":
         return replace(self, rule=self.rule.refined(factor))

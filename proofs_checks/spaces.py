@@ -136,6 +136,10 @@ def scalar(p: fmpq_poly, degree: int) -> Polynomial:
     return Polynomial(LINE, UNIT_STEP, degree, (p,))
 
 
+def constant(x: Vector, space: Space, step: Step) -> Polynomial:
+    return Polynomial(space, step, 0, tuple(fmpq_poly([entry]) for entry in x))
+
+
 def monomial_basis(space: Space, step: Step, r: int, rank: int) -> list[Polynomial]:
     """t^i times each of the first `rank` axes, for i = 0..r."""
     axes = [space.axis(index) for index in range(rank)]

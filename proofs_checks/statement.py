@@ -27,8 +27,15 @@ class Statement:
 
     def run(self, profile: Profile) -> "Row":
         findings = tuple(check.run(profile) for check in self.checks)
-        patient = replace(profile, examples=profile.examples * _PATIENCE)
-        return Row(self, findings, tuple(variant.run(patient) for variant in self.variants))
+        return Row(self, findings, tuple(_refute(variant, profile) for variant in self.variants))
+
+
+def _refute(variant: Check, profile: Profile) -> Finding:
+    """Try the statement's own examples first, since their solutions are at hand."""
+    finding = variant.run(profile)
+    if finding.status == "refuted":
+        return finding
+    return variant.run(replace(profile, examples=profile.examples * _PATIENCE))
 
 
 @dataclass(frozen=True)

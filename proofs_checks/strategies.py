@@ -60,12 +60,12 @@ def steps(draw: st.DrawFn) -> Step:
 
 
 @st.composite
-def spaces(draw: st.DrawFn, max_dimension: int = 3) -> Space:
+def spaces(draw: st.DrawFn, max_dimension: int = 3, *, orthogonal: bool = False) -> Space:
     """An inner product, from a triangular factor with a positive diagonal."""
     n = draw(st.integers(1, max_dimension))
+    skew = st.just(fmpq(0)) if orthogonal else _RATIONALS
     rows = (
-        (*[fmpq(0)] * i, draw(_POSITIVES), *(draw(_RATIONALS) for _ in range(i + 1, n)))
-        for i in range(n)
+        (*[fmpq(0)] * i, draw(_POSITIVES), *(draw(skew) for _ in range(i + 1, n))) for i in range(n)
     )
     return Space(tuple(rows))
 
@@ -131,9 +131,11 @@ def polynomial_fields(draw: st.DrawFn, space: Space) -> PolynomialField:
 
 
 @st.composite
-def local_problems(draw: st.DrawFn, *, max_degree: int = 4) -> LocalProblem:
-    """The data of Theorems 1 and 2, with a subspace H_m that may be proper."""
-    space = draw(spaces())
+def local_problems(
+    draw: st.DrawFn, *, max_degree: int = 4, orthogonal: bool = False
+) -> LocalProblem:
+    """The data of Theorems 1 and 2, with any inner product and subspace H_m."""
+    space = draw(spaces(orthogonal=orthogonal))
     return LocalProblem(
         field=draw(polynomial_fields(space)),
         scheme=draw(schemes()),
@@ -162,7 +164,7 @@ def growth_constants(draw: st.DrawFn) -> Constants:
     """With δ ≤ α and β·δ ≤ γ, as the two conditions imply."""
     delta, beta = draw(_POSITIVES), 1 + draw(_POSITIVES)
     alpha, gamma = delta * (1 + abs(draw(_RATIONALS))), beta * delta * (1 + abs(draw(_RATIONALS)))
-    return Constants(alpha, beta, delta, gamma)
+    return Constants(alpha, beta, delta, gamma, abs(draw(_RATIONALS)))
 
 
 @st.composite
@@ -174,12 +176,14 @@ def step_rules(draw: st.DrawFn, constants: Constants, size: fmpq) -> StepRule:
 
 
 @st.composite
-def growth_problems(draw: st.DrawFn) -> GrowthProblem:
+def growth_problems(draw: st.DrawFn, *, whole_beta: bool = False) -> GrowthProblem:
     """In up to three unknowns, with time dependence, rotation and a term of lower order."""
     space, gain = euclidean_space(draw(st.integers(1, 3))), draw(_POSITIVES)
     part = st.sampled_from([gain * fmpq(n, 10) for n in (0, 1, -1, 2, -2)])
     return GrowthProblem(
-        beta=draw(st.sampled_from([fmpq(n, 2) for n in (4, 6, 3, 5, 8)])),
+        beta=draw(
+            st.sampled_from([fmpq(n, 2) for n in ((4, 6, 8) if whole_beta else (4, 6, 3, 5, 8))])
+        ),
         gain=gain,
         fading=abs(draw(part)),
         spin=draw(part) * int(space.dimension > 1),
@@ -191,15 +195,16 @@ def growth_problems(draw: st.DrawFn) -> GrowthProblem:
 
 @st.composite
 def discretisations(
-    draw: st.DrawFn, *, max_degree: int = 3, coarse: bool = False
+    draw: st.DrawFn, *, max_degree: int = 3, coarse: bool = False, whole_beta: bool = False
 ) -> Discretisation:
     """The hypotheses of Proposition 2. A `coarse` rule has a large ρ, and so takes few steps."""
-    problem = draw(growth_problems())
+    problem = draw(growth_problems(whole_beta=whole_beta))
     constants = problem.constants
     if coarse:
-        rho_0 = constants.below_zero_of_psi() * draw(st.sampled_from([fmpq(3, 4), fmpq(1)]))
+        scheme = draw(schemes())
+        rho_0 = constants.below_zero_of_psi() * (fmpq(1, 2) if scheme == "cG" else fmpq(9, 10))
         rho = min(rho_0, constants.rho_limit(problem.size))
-        rule = StepRule(constants, draw(schemes()), rho_0, rho)
+        rule = StepRule(constants, scheme, rho_0, rho)
     else:
         rule = draw(step_rules(constants, problem.size))
     return Discretisation(problem, rule, draw(degrees(max_degree)))

@@ -1,5 +1,6 @@
-"""A module for each part of the paper, in the paper's order."""
+"""A module for each part of the paper."""
 
-from . import appendix, forms, time_operator
+from . import appendix, blowup, convergence, example, existence, forms, time_operator
 
-STATEMENTS = (*forms.STATEMENTS, *time_operator.STATEMENTS, *appendix.STATEMENTS)
+_PARTS = (forms, time_operator, existence, blowup, convergence, example, appendix)
+STATEMENTS = tuple(statement for part in _PARTS for statement in part.STATEMENTS)

@@ -45,7 +45,12 @@ STATEMENTS = [
         "held",
         [Examples("‖G(x) − G(y)‖ ≤ L·‖x − y‖", _pairs(), _keeps_the_constant, 100)],
         [
-            Examples("with 0.99·L", _pairs(), partial(_keeps_the_constant, factor=ALMOST), 100),
+            Examples(
+                "with 0.99·L",
+                _pairs().map(lambda pair: pair._replace(field=pair.field.linear_part())),
+                partial(_keeps_the_constant, factor=ALMOST),
+                100,
+            ),
             Examples("with the cut at radius 3M", _pairs(), partial(_keeps_the_constant, cut=3)),
         ],
     )
