@@ -1,7 +1,6 @@
 """The hypotheses of the paper's Theorems 1 and 2, for one step."""
 
 from collections.abc import Sequence
-from functools import reduce
 from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
@@ -21,8 +20,7 @@ _ZERO_TO_ONE = arb(0.5, 0.5)
 class Bounds(NamedTuple):
     """‖F‖ ≤ K and ‖D_uF‖ ≤ L during the step, within kappa of any value that it starts from.
 
-    F is defined and continuous there. L is infinite if no bound was found. Otherwise `jacobian`
-    holds the entries of D_uF there, in the order of the field's pattern.
+    F is defined and continuous there. L is infinite if no bound was found.
     """
 
     start: State
@@ -30,7 +28,6 @@ class Bounds(NamedTuple):
     kappa: arb
     K: arb
     L: arb
-    jacobian: list[arb]
 
     def maps_into_itself(self, c: int = 1) -> bool:
         """Theorem 1: there is a solution that stays within kappa of its start value."""
@@ -53,15 +50,15 @@ def bound_step(system: System, start: State, k: arb, kappa: arb, effort: int) ->
         K, L = euclidean_bound(values), _lipschitz(system, slopes)
     else:
         with precision(CRUDE_BITS):
-            K, L, slopes = _interval_bounds(system, start, k, radius, effort - 1)
+            K, L = _interval_bounds(system, start, k, radius, effort - 1)
     if system.dimension > 1 and L.is_finite():  # a box is far larger than the ball inside it
         try:
             middle = system.field.values.run(BALLS, [times, *start.centre, *system.parameters])
         except DomainError:
-            return Bounds(start, k, kappa, K, L, slopes)
+            return Bounds(start, k, kappa, K, L)
         through_centre = largest([euclidean_bound(middle) + L * radius])
         K = through_centre if through_centre < K else K
-    return Bounds(start, k, kappa, K, L, slopes)
+    return Bounds(start, k, kappa, K, L)
 
 
 def spectral_bound(matrix: arb_mat) -> arb:
@@ -99,7 +96,7 @@ def _lipschitz(system: System, slopes: Sequence[arb]) -> arb:
 
 def _interval_bounds(
     system: System, start: State, k: arb, radius: arb, cuts: int
-) -> tuple[arb, arb, list[arb]]:
+) -> tuple[arb, arb]:
     reach = midpoint(radius)
     centre = [Interval.from_ball(x) for x in start.centre]
     times = Interval.from_ball(start.time) + Interval.from_ball(k) * Interval(0, 1)
@@ -109,19 +106,18 @@ def _interval_bounds(
     for cut in range(cuts):
         i = axes[cut % len(axes)]
         boxes = [[*box[:i], half, *box[i + 1 :]] for box in boxes for half in box[i].halves()]
-    sizes, norms, jacobians = [], [], []
+    sizes, norms = [], []
     for box in boxes:
         if sum(abs(x - c).lo ** 2 for x, c in zip(box[1:], centre)) > reach * reach:
             continue  # this box misses the ball
         try:
             values, entries = system.field.linearise(INTERVALS, box)
-            jacobians.append([_ball(x) for x in entries])
-            norms.append(_lipschitz(system, jacobians[-1]))
+            norms.append(_lipschitz(system, [_ball(x) for x in entries]))
         except DomainError:
             values = system.field.values.run(INTERVALS, box)
             norms.append(arb.pos_inf())
         sizes.append(euclidean_bound(map(_ball, values)))
-    return largest(sizes), largest(norms), [reduce(arb.union, entry) for entry in zip(*jacobians)]
+    return largest(sizes), largest(norms)
 
 
 def _ball(x: Interval) -> arb:

@@ -10,7 +10,6 @@ from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx
 from ..errors import DomainError, require
 from ..model.ball_arithmetic import ANALYTIC, BALLS
 from ..model.interval_arithmetic import INTERVALS
-from ..model.program import Program
 from ..numerics.balls import euclidean_bound, power_of_two, precision
 from ..numerics.galerkin_tables import basis_discs, gauss_factors, gauss_table, guard_bits
 from ..numerics.interval import Interval
@@ -34,9 +33,8 @@ class Integrand:
     ) -> None:
         self.system, self.scheme, self.start, self.k, self.slopes = system, scheme, start, k, slopes
         self.r = slopes.ncols() - 1
-        self._smooth: Program = system.field.values
-        if system.has_kinks:
-            self._smooth = system.smoothed(self._discs(1))
+        self.real_range = self._discs(1)
+        self._smooth = system.smoothed(self.real_range)
 
     def _discs(self, rho: int) -> list[arb]:
         """Real balls whose centres and radii are those of discs that hold t and Ũ on E_rho.

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
 
-from ..errors import require
-from ..numerics.balls import euclidean_bound, largest
+from ..errors import DomainError, require
+from ..model.ball_arithmetic import BALLS
+from ..numerics.balls import euclidean_bound, largest, widen
 from ..numerics.legendre import Scheme
 from .chi import check_sharp_constant
 from .galerkin_hypotheses import DENSE, Bounds, bound_step, jacobian_matrix, spectral_bound
@@ -65,8 +66,9 @@ def enclose_step(
 
     The map T(U) = U₀ + k·Σ f_j(U)·B_j has the Lipschitz constant q = k·L on the ball that holds
     U and Ũ. So ‖U − Ũ‖ ≤ ‖T(Ũ) − Ũ‖/(1 − q), and T(Ũ) − Ũ = d + Σ (k·f_j − g_j)·B_j, where
-    d = U₀ − centre. Also U − Ũ = d + w with ‖w‖ ≤ defect + q·‖U − Ũ‖. By mean values, the end value
-    U₀ + k·f_0(U) is centre + central·f_0(Ũ) + (I + k·J + f_0·∇kᵀ)·d, up to q·‖w‖.
+    d = U₀ − centre. Between U and Ũ let ‖k·D_uF‖ ≤ q'. Then U − Ũ = d + w with
+    ‖w‖ ≤ defect + q'·‖U − Ũ‖, and by mean values the end value U₀ + k·f_0(U) is
+    centre + central·f_0(Ũ) + (I + k·J + f_0·∇kᵀ)·d, up to q'·‖w‖.
     """
     check_sharp_constant(scheme, r)
     start, k, d = bounds.start, bounds.k, system.dimension
@@ -84,23 +86,36 @@ def enclose_step(
     q, mean = (k * bounds.L).upper(), [moments.sums[i, 0] for i in range(d)]
     defect = sup_bound(moments.sums * k - slopes) + k * moments.l2_error
     error = largest([(start.radius + defect) / (1 - q)])
-    carried = _stretch(system, bounds, mean, length.gradient) * start.radius
-    radius = carried + q * (defect + q * error) + k * moments.mean_error
+    stretch, near = _stretches(integrand, error, q, mean, length.gradient)
+    radius = stretch * start.radius + near * (defect + near * error) + k * moments.mean_error
     values = [x + length.central * f for x, f in zip(start.centre, mean)]
     end = state_around(start.time + k, values, radius)
     require(error.is_finite() and end.radius.is_finite(), "the error of the step is finite")
     return Step(bounds, slopes, error, end, moments)
 
 
-def _stretch(system: System, bounds: Bounds, mean: list[arb], gradient: Sequence[arb]) -> arb:
-    """A bound on ‖I + k·J + f_0·∇kᵀ‖. Its last two terms cancel in part as the solution grows."""
-    d = system.dimension
+def _stretches(
+    integrand: Integrand, error: arb, q: arb, mean: list[arb], gradient: Sequence[arb]
+) -> tuple[arb, arb]:
+    """Bounds on ‖I + k·J + f_0·∇kᵀ‖ and ‖k·J‖, for each mean J of D_uF within `error` of Ũ.
+
+    The last two terms of the first cancel in part as the solution grows, which keeps radii small.
+    """
+    system, d = integrand.system, len(mean)
+    crude = (1 + q + euclidean_bound(mean) * euclidean_bound(gradient)).upper()
     if d > DENSE:
-        return 1 + bounds.k * bounds.L + euclidean_bound(mean) * euclidean_bound(gradient)
-    matrix = jacobian_matrix(system, bounds.jacobian) * bounds.k + arb_mat(d, d, 1)
+        return crude, q
+    time, *path = integrand.real_range
+    box = [time, *(widen(x, error) for x in path), *system.parameters]
+    try:
+        matrix = jacobian_matrix(system, system.field.linearise(BALLS, box)[1]) * integrand.k
+    except DomainError:
+        return crude, q
+    near = spectral_bound(matrix)
     if gradient:
         matrix += arb_mat(d, 1, mean) * arb_mat(1, d, gradient)
-    return spectral_bound(matrix)
+    whole = spectral_bound(matrix + arb_mat(d, d, 1))
+    return whole if whole < crude else crude, near if near < q else q
 
 
 def sup_bound(slopes: arb_mat) -> arb:

@@ -71,7 +71,8 @@ class System:
         self.autonomous = all(TIME.value not in f.symbols for f in components)
         self._inputs = (TIME, *unknowns(self.dimension), *symbols)
         self._kinks = [node for node in walk(components) if node.op == "abs"]
-        self._arguments = Program(self._inputs, [node.args[0] for node in self._kinks])
+        arguments = [node.args[0] for node in self._kinks]
+        self.abs_arguments = Program(self._inputs, arguments) if arguments else None
         self._smoothed: dict[tuple[int, ...], Program] = {}
 
     @staticmethod
@@ -79,14 +80,12 @@ class System:
         ranges = [range_of(values) for _, values in problem.parameters]
         return System(components or problem.field, parameter_symbols(problem), ranges)
 
-    @property
-    def has_kinks(self) -> bool:
-        return bool(self._kinks)
-
     def smoothed(self, box: Sequence[arb]) -> Program:
         """A program that equals F on the box of (t, u): |x| is ±x where that is proved."""
+        if self.abs_arguments is None:
+            return self.field.values
         try:
-            arguments = self._arguments.run(BALLS, [*box, *self.parameters])
+            arguments = self.abs_arguments.run(BALLS, [*box, *self.parameters])
         except DomainError:
             return self.field.values
         signs = tuple(1 if x >= 0 else -1 if x <= 0 else 0 for x in arguments)

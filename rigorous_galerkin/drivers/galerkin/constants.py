@@ -33,6 +33,7 @@ from ..result import Result
 from .options import GrowthOption, positive, provable, read_growth
 
 _DIGITS = 8
+_QUICK = 5000  # operations spent on a proof before a counterexample is looked for
 OUTSIDE_THE_CLASS = "`blowup` does not need the paper's growth conditions"
 
 
@@ -234,10 +235,12 @@ def _refute_or_prove(
 ) -> None:
     start = core.start_time(problem)
     values = dict(zip(CONDITIONS, (growth.alpha, growth.delta, growth.gamma)))
-    for name, value in values.items():
-        _refute(problem, growth, name, value)
-    for name, value in values.items():
-        if not field.holds(name, value, Region(Interval(start.lo, until), growth.cF), tick=tick):
+    region = Region(Interval(start.lo, until), growth.cF)
+    hard = [name for name in values if not field.holds(name, values[name], region, _QUICK, tick)]
+    for name in hard:
+        _refute(problem, growth, name, values[name])
+    for name in hard:
+        if not field.holds(name, value := values[name], region, tick=tick):
             raise Undecided(
                 f"{CONDITIONS[name]} with {name} = {value} was neither proved nor refuted. Give it "
                 "more slack, or leave the constants out to have them found"

@@ -7,25 +7,17 @@ from flint import arb
 
 from ...errors import Rejected
 from ...model.ball_arithmetic import BALLS
-from ...model.expression import TIME, Expr, unknowns
-from ...model.problem import Problem
-from ...model.program import Program, evaluate
+from ...model.expression import Expr
+from ...model.program import evaluate
 from ...numerics.balls import CRUDE_BITS, bits_for, precision
-from ...search.galerkin.numbers import Numbers, RightSide, log2
+from ...search.galerkin.numbers import Numbers, log2
 from ...search.galerkin.stepper import Place, Predictor, Stepper
-from .black_box import BlackBox
 from .discrete_result import DiscreteBlowup
 from .discrete_run import Run, TooManySteps, log2_of
-from .options import approximate_numbers
+from .options import approximate_numbers, right_sides
 from .records import approximate_record
 
 _FEWEST_BITS = 24  # of the late steps, which weigh little in the sum
-
-
-def right_side(problem: Problem | BlackBox, numbers: Numbers) -> RightSide:
-    if isinstance(problem, BlackBox):
-        return problem._right_side(numbers)
-    return numbers.right_side(Program((TIME, *unknowns(len(problem.field))), problem.field))
 
 
 def approximate_time(run: Run, tolerance: Expr | None) -> DiscreteBlowup:
@@ -57,7 +49,8 @@ def approximate_time(run: Run, tolerance: Expr | None) -> DiscreteBlowup:
 
 def _march(run: Run, numbers: Numbers, tolerance: Expr | None) -> DiscreteBlowup:
     problem, (scheme, r, sigma, beta) = run.blank.problem, run.method()
-    stepper = Stepper(numbers, right_side(problem, numbers), scheme, r, run.tick)
+    field, kinks = right_sides(problem, numbers)
+    stepper = Stepper(numbers, field, scheme, r, run.tick, kinks)
     predictor, factor = Predictor(numbers), numbers.of(sigma.ball())
     power = int((1 - beta).p) if beta.q == 1 else numbers.of(arb(1 - beta))
     tau = numbers.of(arb(0) if tolerance is None else evaluate(BALLS, tolerance))

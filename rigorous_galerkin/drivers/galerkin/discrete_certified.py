@@ -125,7 +125,9 @@ class _Pass:
                 raise
             trouble = error
         self.endings += self._endings()
-        for ending in sorted(self.endings, key=lambda ending: ending.time.width)[:8]:
+        # Of those that are about as narrow, the first has the constants that are quickest to prove.
+        self.endings.sort(key=lambda ending: max(log2_of(ending.time.width), -1e9) // 0.5)
+        for ending in self.endings[:8]:
             if result := self._prove(ending):
                 if result.digits >= self.run.digits:
                     return result
@@ -237,7 +239,8 @@ class _Pass:
             self.target = left - 12
             if self.failures >= _TAIL_ATTEMPTS:
                 raise Rejected(
-                    f"the first {count} steps are proved, but not the rest: {self.planner.trouble}. "
+                    f"the first {count} steps are proved, but not the rest "
+                    f"({self.planner.trouble}). "
                     f"Try a smaller scale; {OUTSIDE_THE_CLASS}"
                 )
             return None

@@ -26,9 +26,15 @@ from ...search.galerkin.numbers import Numbers, RightSide, fraction_of, log2, ne
 from ...search.galerkin.stepper import Place, Stepper
 from ..monitor import Monitor, Progress, Stopped, stop_on_interrupt
 from .black_box import BlackBox
-from .discrete_approximate import right_side
 from .mesh import Mesh, read_mesh
-from .options import ArithmeticName, approximate_numbers, has_ranges, read_problem, read_scheme
+from .options import (
+    ArithmeticName,
+    approximate_numbers,
+    has_ranges,
+    read_problem,
+    read_scheme,
+    right_sides,
+)
 from .piecewise import GalerkinSolution, Piece, Polynomial
 from .records import StepRecord, approximate_record, proved_record
 
@@ -184,12 +190,12 @@ class _March:
     def approximate(self, numbers: Numbers) -> GalerkinSolution:
         with numbers.scope():
             self.reached = numbers.bits - 2 - len(self.lengths).bit_length() / 2
-            whole = right_side(self.problem, numbers)
+            sides = right_sides(self.problem, numbers)
 
             @cache
             def stepper(space: Space | None, r: int) -> Stepper:
-                field = whole if space is None else _projected(numbers, whole, space)
-                made = Stepper(numbers, field, self.scheme, r, self._tick)
+                field, kinks = sides if space is None else _projected(numbers, space, *sides)
+                made = Stepper(numbers, field, self.scheme, r, self._tick, kinks)
                 made.fewest_points = 2 * r + 2  # the top coefficients count here too
                 return made
 
@@ -242,12 +248,17 @@ def _enclosed(step: Step, embedding: arb_mat | None) -> list[Polynomial]:
     return polynomials
 
 
-def _projected(numbers: Numbers, whole: RightSide, space: Space) -> RightSide:
-    """π_m F in the coordinates of the space."""
+def _projected(
+    numbers: Numbers, space: Space, whole: RightSide, kinks: RightSide | None
+) -> tuple[RightSide, RightSide | None]:
+    """π_m F and the kinks of F, in the coordinates of the space."""
     basis = numbers.matrix(arb_mat(_balls(space.basis)))
     dual = numbers.matrix(arb_mat(_balls(space.dual)).transpose())
 
     def times(rows: Sequence[Sequence[Any]], matrix: Any) -> list[list[Any]]:
         return [list(row) for row in zip(*numbers.product([list(x) for x in zip(*rows)], matrix))]
 
-    return lambda rows: times(whole([rows[0], *times(rows[1:], basis)]), dual)
+    def embedded(function: RightSide) -> RightSide:
+        return lambda rows: function([rows[0], *times(rows[1:], basis)])
+
+    return lambda rows: times(embedded(whole)(rows), dual), kinks and embedded(kinks)

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from typing import Literal, TypeAlias
 
 from ...errors import InputError
-from ...model.expression import Expr
+from ...model.expression import TIME, Expr, unknowns, walk
 from ...model.inputs import as_problem, constant, parse_growth
 from ...model.interval_arithmetic import INTERVALS
 from ...model.problem import Problem
-from ...model.program import evaluate
+from ...model.program import Program, evaluate
 from ...numerics.balls import precision
 from ...numerics.legendre import Scheme
 from ...proof.constants_claim import BITS, SCHEMES
 from ...proof.proposition import Growth
 from ...proof.theorem import problem_heading
-from ...search.galerkin.numbers import Floats, Multiprecision, Numbers
+from ...search.galerkin.numbers import Floats, Multiprecision, Numbers, RightSide
 from .black_box import BlackBox
 
 ArithmeticName: TypeAlias = Literal["arb", "mpmath", "numpy"]
@@ -84,3 +84,15 @@ def read_growth(problem: Problem | BlackBox, growth: GrowthOption) -> Growth | N
 
 def approximate_numbers(arithmetic: str, bits: int) -> Numbers:
     return Floats() if arithmetic == "numpy" else Multiprecision(bits)
+
+
+def right_sides(
+    problem: Problem | BlackBox, numbers: Numbers
+) -> tuple[RightSide, RightSide | None]:
+    """F, and the arguments of each abs in it, if there are any to be seen."""
+    if isinstance(problem, BlackBox):
+        return problem._right_side(numbers), None
+    inputs = (TIME, *unknowns(len(problem.field)))
+    arguments = [node.args[0] for node in walk(problem.field) if node.op == "abs"]
+    kinks = numbers.right_side(Program(inputs, arguments)) if arguments else None
+    return numbers.right_side(Program(inputs, problem.field)), kinks

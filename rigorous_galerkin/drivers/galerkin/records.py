@@ -41,7 +41,7 @@ class StepRecord:
 def proved_record(
     bounds: Bounds, degree: int, state: tuple[Fraction, ...] | None = None
 ) -> StepRecord:
-    start, k, kappa, K, L, _ = bounds
+    start, k, kappa, K, L = bounds
     return StepRecord(
         fraction_of(start.time),
         fraction_of(k),

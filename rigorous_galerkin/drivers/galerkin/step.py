@@ -126,7 +126,7 @@ def check_step(
                 reason = "F is not proved to be defined on any ball that could hold the step"
             elif not found.passes():
                 reason = describe_failure(found.bounds)[0]
-            kappa, K, L = (_finite(x) for x in found.bounds[2:5]) if found else (None,) * 3
+            kappa, K, L = (_finite(x) for x in found.bounds[2:]) if found else (None,) * 3
             return StepCheck(
                 *(problem, name, r, expression_text(length)),
                 exists=bool(found and found.passes(unique=False)),

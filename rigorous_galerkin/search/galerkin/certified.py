@@ -35,7 +35,10 @@ class CertifiedStepper:
         self.system, self.scheme, self.r, self._dense = system, scheme, r, dense
         self.numbers = Balls(ctx.prec, system.parameters)
         right_side = self.numbers.right_side(system.field.values)
-        self._stepper = Stepper(self.numbers, right_side, scheme, r, tick)
+        kinks = (
+            None if system.abs_arguments is None else self.numbers.right_side(system.abs_arguments)
+        )
+        self._stepper = Stepper(self.numbers, right_side, scheme, r, tick, kinks)
         self._points = self._age = 0  # no points: there is no plan, or it is bisection
         self._ellipse = _ELLIPSES.index(16)
 
@@ -43,7 +46,7 @@ class CertifiedStepper:
         self, choice: Choice, length: Length, goal: float, guess: list[arb] | None = None
     ) -> tuple[Step, StepWitness]:
         """`goal` is log₂ of the error that this step may add."""
-        start, k, kappa, K, L, _ = choice.bounds
+        start, k, kappa, K, L = choice.bounds
         goal = max(goal, max(self.numbers.size(start.centre), log2(k * K)) - ctx.prec + 4)
         if not abs(goal) < MAX_EXPONENT // 2:
             raise Rejected("the solution is too large or too small to write down")

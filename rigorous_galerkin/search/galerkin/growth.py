@@ -16,7 +16,7 @@ from ...model.program import Program
 from ...model.scaling import scale
 from ...numerics.balls import CRUDE_BITS, precision, to_fmpq, to_fraction
 from ...numerics.decimals import round_down, round_up
-from ...numerics.interval import INFINITY, End, Interval
+from ...numerics.interval import Interval
 from ...proof.galerkin_system import System
 from ...proof.growth import Name, Region, ScaledField, violation
 from ...proof.sphere import directions
@@ -190,19 +190,23 @@ def obstacle(field: ScaledField, times: Interval) -> list[float] | None:
 
     One unknown needs only one of its two half-lines.
     """
-    d, found = field.system.dimension, []
+    d, found, sampler = field.system.dimension, [], Sampler(field)
+    parameters = [x.lo for x in field.system.ranges]
 
-    def most(y: list[Interval], s: fmpq) -> End:
-        return field.ranges("delta", y, [times, Interval(s), *field.system.ranges])[0].hi
+    def fades(y: list[float]) -> bool:
+        """Far out F is undefined, or (f, y) tends to 0, as it does with a logarithm."""
+        near, far = (sampler.at([times.lo, s, *parameters], y) for s in (_FAR, _FAR**1000))
+        return far.values["delta"] == -math.inf or near.values["delta"] > far.values["delta"] == 0
 
     with precision(CRUDE_BITS):
         for y in sample_directions(d)[:40]:
             top = max(map(abs, y))
             patch = [Interval(fmpq(round(x / top * 64), 64)) for x in y]
+            others = [times, Interval(0), *field.system.ranges]
             try:
-                far, farther = (most(directions(patch), _FAR**power) for power in (500, 1000))
+                barred = field.ranges("delta", directions(patch), others)[0].hi <= 0
             except DomainError:
-                continue
-            if farther <= 0 or farther * 2**50 < far < INFINITY:
+                barred = False
+            if barred or ((field.system.autonomous or times.is_bounded()) and fades(y)):
                 found.append(_unit([float(x.lo) for x in patch]))
     return found[0] if len(found) >= (2 if d == 1 else 1) else None

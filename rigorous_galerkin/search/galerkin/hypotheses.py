@@ -169,7 +169,7 @@ class BallFinder:
     def _tightened(self, choice: Choice) -> Choice:
         """A smaller ball that still maps into itself has a smaller L."""
         for _ in range(20):
-            start, k, _, K, _, _ = choice.bounds
+            start, k, _, K, _ = choice.bounds
             smaller = self._bound(start, k, k * K, choice.effort)
             if not (choice.passes(1, False) and smaller and smaller.passes(1, False)):
                 break
@@ -181,7 +181,7 @@ def _excess(choice: Choice | None, unique: bool) -> float:
     """The larger of k·K/κ and k·L."""
     if choice is None:
         return math.inf
-    _, k, kappa, K, L, _ = choice.bounds
+    _, k, kappa, K, L = choice.bounds
     ratios = [k * K / kappa, *([k * L] if unique else [])]
     return max(float(x.upper()) if x.is_finite() else math.inf for x in ratios)
 
@@ -194,7 +194,7 @@ def figure(x: arb) -> str:
 
 
 def describe_failure(bounds: Bounds) -> tuple[str, dict[str, object]]:
-    _, k, kappa, K, L, _ = bounds
+    _, k, kappa, K, L = bounds
     where = f"with k = {figure(k)}"
     if not bounds.maps_into_itself():
         inequality, left, right = "c·k·K ≤ κ", figure(k * K), figure(kappa)

@@ -164,8 +164,9 @@ class Floats(Numbers):
         numpy, arithmetic = self._numpy, _numpy_arithmetic()
 
         def evaluate(rows: Rows) -> Rows:
-            values = numpy.empty((len(rows) - 1, len(rows[0])))
-            for i, row in enumerate(program.run(arithmetic, list(numpy.array(rows)))):
+            outputs = program.run(arithmetic, list(numpy.array(rows)))
+            values = numpy.empty((len(outputs), len(rows[0])))
+            for i, row in enumerate(outputs):
                 values[i] = row
             if not numpy.isfinite(values).all():
                 raise DomainError("F is undefined, or beyond the range of floats")

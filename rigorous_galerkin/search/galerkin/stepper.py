@@ -20,6 +20,7 @@ from .quadrature import Piece, Rule, estimate, plain_rule, watched_rule
 _NEWTON_LIMIT = 64  # with more slopes than this, the plain iteration is cheaper
 _MAX_PIECES = 4000
 _MAX_SETBACKS = 10
+_KINKS = 2  # rounds of cutting that look for one
 
 
 class Place(NamedTuple):
@@ -31,7 +32,11 @@ class Place(NamedTuple):
 
 
 class Stepper:
-    """It carries its Newton matrix and its quadrature rule from one step to the next."""
+    """It carries its Newton matrix and its quadrature rule from one step to the next.
+
+    `kinks` gives the arguments of each abs in F, where they are known: a weak kink would hide
+    behind the smooth part of F, and spoil the integrals all the same.
+    """
 
     def __init__(
         self,
@@ -40,15 +45,16 @@ class Stepper:
         scheme: Scheme,
         r: int,
         tick: Callable[[], None] = lambda: None,
+        kinks: RightSide | None = None,
     ) -> None:
         self.numbers, self.right_side, self.scheme, self.r = numbers, right_side, scheme, r
         self.fewest_points = self._points = r + 2
-        self._tick = tick
+        self._tick, self._kinks = tick, kinks
         self._rules: dict[int | Piece, Rule] = {}
         self._inverse: Any = None
         self._age = 0  # of the Newton matrix, in steps
         self._rate = 0.0  # log₂ of the factor by which an iteration last cut the error
-        self._latest: tuple[Rows, Rows] = ([], [])  # the values and sums of the last evaluation
+        self._latest: tuple[Rows, Rows, Rows] = ([], [], [])  # the last path, values and sums
 
     def fresh_guess(self, place: Place) -> list[Number]:
         """The constant polynomial, for a step that is unlike the last."""
@@ -70,7 +76,7 @@ class Stepper:
         while True:
             n = self._points = max(self._points, self.fewest_points)
             guess = self._iterate([self._rule(Piece(n))], place, guess, goal)
-            variation, error = estimate(self.numbers, *self._latest)
+            variation, error = self._estimate()
             needed = n * (variation - allowed) / max(variation - error, 1)
             if error <= allowed:
                 self._points = n - 1 if needed < n - 1.3 and error > -math.inf else n
@@ -79,32 +85,46 @@ class Stepper:
                 return self._solve_in_pieces(place, guess, goal)
             self._points = max(n + 1, math.ceil(needed))
 
+    def _estimate(self) -> tuple[float, float]:
+        path, values, sums = self._latest
+        arguments = self._kinks(path) if self._kinks else []
+        kinked = any(min(row) < 0 < max(row) for row in map(self.numbers.settled, arguments))
+        return estimate(self.numbers, values, sums, kinked)
+
     def _solve_in_pieces(self, place: Place, guess: list[Number], goal: float) -> list[Number]:
         """A kink moves with the solution, so cut and solve in turn."""
-        pieces: set[Piece] = set()
         for _ in range(_MAX_SETBACKS):
-            finer = self._cut(place, guess, goal - self.numbers.size([place.k]))
-            if set(finer) <= pieces:
-                break
-            pieces, self._rate = set(finer), 0.0
-            better = self._iterate([self._rule(piece) for piece in finer], place, guess, goal)
+            rules, self._rate = self._cut(place, guess, goal - self.numbers.size([place.k])), 0.0
+            better = self._iterate(rules, place, guess, goal)
             change, guess = self.numbers.size([a - b for a, b in zip(better, guess)]), better
-            if change <= goal + 4:
+            # A cut that misses a kink by ε spoils the integrals by about ε².
+            if 1.5 * change - 0.5 * self.numbers.size(guess) <= goal:
                 break
-        self._rules = {key: rule for key, rule in self._rules.items() if key not in pieces}
         return guess
 
-    def _cut(self, place: Place, slopes: list[Number], allowed: float) -> list[Piece]:
-        done, waiting = [], Piece(self.fewest_points + self.numbers.bits // 6).halves()
+    def _cut(self, place: Place, slopes: list[Number], allowed: float) -> list[Rule]:
+        """Cut out what look like kinks first. Halve the pieces that are still too rough."""
+        bits = self.numbers.bits
+
+        def judged(piece: Piece) -> tuple[float, Piece, Rule]:
+            rule = watched_rule(self.numbers, self.scheme, self.r, piece)
+            self._image([rule], place, slopes)
+            return self._estimate()[1] - piece.depth, piece, rule
+
+        done, waiting = [], [(Piece(self.fewest_points + bits // 6), 0)]
         while waiting:
-            piece = waiting.pop()
-            self._image([self._rule(piece)], place, slopes)
-            error = estimate(self.numbers, *self._latest)[1] - piece.depth
-            if error <= allowed - 2 or piece.depth >= self.numbers.bits:
-                done.append(piece)
-            else:
-                del self._rules[piece]
-                waiting += piece.halves()
+            piece, cuts = waiting.pop()
+            error, _, rule = judged(piece)
+            if error <= allowed - 2 or piece.depth >= bits:
+                done.append(rule)
+                continue
+            parts = piece.halves()
+            if cuts < _KINKS:
+                kink = piece._replace(n=4)
+                while kink.depth < bits and (error > allowed - 4 or kink.depth == piece.depth):
+                    error, kink, _ = max(map(judged, kink.halves()), key=lambda found: found[0])
+                parts = piece.split(kink.left, kink.right)
+            waiting += [(part, cuts + 1) for part in parts]
             if len(done) > _MAX_PIECES:
                 raise Rejected("the integrals do not settle: F is rough, or has too few digits")
         return done
@@ -130,11 +150,12 @@ class Stepper:
         self._tick()
         total: list[Number] = []
         for rule in rules:
-            values = self.right_side(self._path(rule, place, slopes))
+            path = self._path(rule, place, slopes)
+            values = self.right_side(path)
             sums = self.numbers.product(values, rule.projector)
             part = [x for row in sums for x in row[: self.r + 1]]
             total = [a + b for a, b in zip(total, part)] if total else part
-        self._latest = values, sums
+        self._latest = path, values, sums
         return [place.k * x for x in total]
 
     def _iterate(
