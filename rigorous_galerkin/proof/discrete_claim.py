@@ -32,7 +32,7 @@ from .growth import ScaledField
 from .proposition import Growth, initial_norm
 from .theorem import Theorem
 
-MAX_BITS = 1 << 14
+MAX_BITS = 1 << 13
 
 
 @dataclass(frozen=True)

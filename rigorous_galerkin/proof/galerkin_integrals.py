@@ -53,7 +53,7 @@ class Integrand:
         return euclidean_bound(value.abs_upper() for value in values)
 
     def by_gauss(self, n: int, rho: int) -> Moments:
-        require(2 <= n <= 2 * ctx.prec + self.r and rho >= 2, "the Gauss rule is within limits")
+        require(2 <= n <= ctx.prec + self.r and rho >= 2, "the Gauss rule is within limits")
         size = self.size_on_ellipse(rho)
         table, time, k = gauss_table(self.scheme, self.r, n), self.start.time, self.k
         moves = (self.slopes * table.basis).tolist()

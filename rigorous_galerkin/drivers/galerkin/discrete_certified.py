@@ -12,6 +12,7 @@ from typing import NamedTuple
 from flint import arb
 
 from ...errors import Rejected, require
+from ...model.limits import check_whole
 from ...model.problem import Problem
 from ...numerics.balls import CRUDE_BITS, bits_for, precision, to_fmpq
 from ...numerics.decimals import lower_text
@@ -37,6 +38,7 @@ from .records import proved_record
 _SPARE_BITS = 24  # of precision, beyond the accuracy
 _WIDEST = -8.0  # a relative radius past this starts to spoil the hypotheses
 _PASSES = 8
+_MAX_DIGITS = 2000  # with their guard bits, these fit the precision that a certificate may have
 _TAIL_ATTEMPTS = 6
 _LATE_OBSTACLE = 4096  # steps after which F must be seen to grow
 
@@ -58,7 +60,9 @@ class _Ending(NamedTuple):
 
 
 def certified_time(problem: Problem, run: Run) -> DiscreteBlowup:
-    wanted = bits_for(run.digits)
+    wanted = bits_for(
+        check_whole(run.digits, "digits, for a proved discrete time,", 1, _MAX_DIGITS)
+    )
     with precision(CRUDE_BITS):
         many = max(0.0, -log2(run.method().sigma.ball()))  # the count of steps adds to the error
     accuracy = wanted * 1.15 + many + 16
