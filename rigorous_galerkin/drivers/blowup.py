@@ -1,7 +1,7 @@
 """`blowup_time`: prove that the solution blows up, and enclose the time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from flint import fmpq
@@ -13,6 +13,7 @@ from ..model.limits import check_digits
 from ..model.problem import Problem
 from ..model.program import evaluate
 from ..numerics.balls import bits_for, precision
+from ..numerics.decimals import round_down, round_up
 from ..numerics.enclosure import Enclosure
 from ..proof.blowup_claim import Witness, combine, theorem
 from ..proof.certificate import Certificate
@@ -27,7 +28,7 @@ from .pursuit import Pursuit
 from .result import Result
 from .survey import survey
 
-_RATE_LINES = 12
+_RATE_LINES = _RATE_DIGITS = 12
 
 
 @dataclass(frozen=True, repr=False)
@@ -106,12 +107,20 @@ def blowup_time(
         time,
         reached,
         sum(pursuit.measure(run)[1] for run in covered.runs),
-        tuple(rates),
+        tuple(map(_rounded, rates)),
         course.backward,
         None if reached == digits else ending or _why_fewer(course, time),
         printed_digits([time], digits, bool(course.ranges)),
         Witness(tuple(run.ascent for run in covered.runs), covered.splits, covered.ordered),
     )
+
+
+def _rounded(rate: Rate) -> Rate:
+    if rate.constant is None:
+        return rate
+    digits = rate.constant.digits(_RATE_DIGITS) + 3
+    lower, upper = round_down(rate.constant.lower, digits), round_up(rate.constant.upper, digits)
+    return replace(rate, constant=Enclosure(lower, upper))
 
 
 def _why_fewer(course: Course, time: Enclosure) -> str:

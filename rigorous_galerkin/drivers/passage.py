@@ -12,7 +12,7 @@ from ..numerics.interval import Interval
 from ..proof.flow.course import Course, Piece
 from ..proof.flow.orbit import MAX_BITS, Orbit
 from ..proof.solve_claim import Route, hull
-from ..search.escape.diagnosis import explain_stall
+from ..search.escape.diagnosis import TOO_STIFF, explain_stall
 from ..search.flow.marcher import Marcher, Stalled
 from .monitor import Monitor
 from .pieces import NotProved, is_point, stages
@@ -89,7 +89,12 @@ class Passage:
             self._guard = int(accuracy / max(share, 0.25)) + 20
 
     def _march(self, marcher: Marcher) -> None:
-        while self._end is not None and not marcher.orbit.finished:
+        if self._end is None:
+            return
+        end = marcher.orbit.span(None)[1].hi
+        while not marcher.orbit.finished:
+            if marcher.is_crawling(end):
+                raise NotProved(TOO_STIFF, final=True)
             marcher.advance()
             self._orbits.append(marcher.orbit)
             if marcher.orbit.x > self.reached:

@@ -11,9 +11,10 @@ from ..proof.flow.course import Piece
 from ..proof.flow.ranges import LEAF, ends_of, halve
 
 R = TypeVar("R")
-_TRIAL_DIGITS = 12
+_TRIAL_DIGITS = 8
 _MOST_PIECES = 128
-_TIGHTENING_STEPS = 4000  # spent on cutting pieces that are already proved
+_TIGHTENING_STEPS = 2000  # spent on cutting pieces that are already proved
+_POINTS = {"middle": fmpq(1, 2), "lower ends": fmpq(0), "upper ends": fmpq(1)}
 _SLACK = fmpq(1, 20)  # of the spread, tolerated on each side
 
 
@@ -69,8 +70,11 @@ class Cover(Generic[R]):
     def prove(self) -> None:
         """Single points go first: they set the precision, and fail fast."""
         if self._axes:
-            for fraction in (fmpq(1, 2), fmpq(0), fmpq(1)):
-                self._attempt([Interval(fraction)] * len(self._whole))
+            for place, fraction in _POINTS.items():
+                try:
+                    self._attempt([Interval(fraction)] * len(self._whole))
+                except NotProved as failure:
+                    raise NotProved(f"for the {place} of the ranges, {failure}") from failure
         self._pieces = 0
         self._tree = self._subtree(self._whole, 0)
 

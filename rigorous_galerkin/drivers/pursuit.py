@@ -12,9 +12,9 @@ from ..proof.blowup_claim import Run
 from ..proof.escape.ascent import Ascent, conclude
 from ..proof.flow.course import Course, Piece
 from ..proof.flow.orbit import MAX_BITS, Orbit
-from ..search.escape.diagnosis import explain
+from ..search.escape.diagnosis import TOO_STIFF, explain
 from ..search.escape.finder import Finder, Found, finders
-from ..search.escape.sharpen import Sharpened, Sharpener
+from ..search.escape.sharpen import Sharpener
 from ..search.escape.weights import Weights
 from ..search.flow.marcher import Marcher, Stalled
 from .monitor import Monitor, Stopped, stop_on_interrupt
@@ -23,6 +23,9 @@ from .pieces import NotProved, is_point, stages
 
 _MOST_GUARD_BITS = 4096
 _MOST_ROUNDS = 6
+_ROUGH = (
+    "F varies ever faster on the way to infinity, as sin(u) does, so more digits are out of reach"
+)
 
 
 class Pursuit:
@@ -54,6 +57,8 @@ class Pursuit:
         for digits in stages(self.digits):
             for _ in range(_MOST_ROUNDS):
                 elapsed = self._prove(piece, digits, may_retry=True).singularity.elapsed
+                if self._sharpener is not None and self._sharpener.is_rough:
+                    raise NotProved(_ROUGH)
                 with precision(self._bits(digits)):
                     shortfall = (elapsed.hi - elapsed.lo) / self._goal(elapsed, digits)
                     if shortfall <= 1:
@@ -104,6 +109,8 @@ class Pursuit:
                     return finder, found
             if self._horizon is not None and marcher.orbit.x >= self._horizon:
                 raise NotProved("the solution does not blow up before the horizon", final=True)
+            if self._horizon is not None and marcher.is_crawling(self._horizon):
+                raise NotProved(TOO_STIFF, final=True)
             if self._horizon is None and not self._patience.allows(marcher):
                 raise self._not_proved(None, final=True)
             if may_retry and marcher.is_wide():
@@ -126,22 +133,23 @@ class Pursuit:
             with stop_on_interrupt():
                 sharpener.run()
         except Stopped:
-            self._record(marcher, found, sharpener.best, digits)
+            self._record(marcher, found, sharpener, digits)
             raise
-        return self._record(marcher, found, sharpener.best, digits)
+        return self._record(marcher, found, sharpener, digits)
 
-    def _record(self, marcher: Marcher, first: Found, sharp: Sharpened | None, digits: int) -> Run:
+    def _record(self, marcher: Marcher, first: Found, sharpener: Sharpener, digits: int) -> Run:
+        sharp = sharpener.best
         last = sharp.last if sharp else None
         ascent = Ascent(
             self._bits(digits),
             tuple(marcher.steps),
             first.escape.scaled.system.exponentials,
             first.tail,
-            sharp.chart if sharp else None,
-            tuple(sharp.marcher.steps[: sharp.count]) if sharp else (),
+            sharpener.chart if sharp else None,
+            tuple(sharpener.marcher.steps[: sharp.count]) if sharp else (),
             last.tail if last else None,
         )
-        charted = sharp.marcher.orbit if sharp else None
+        charted = sharpener.marcher.orbit if sharp else None
         try:
             singularity = conclude(
                 first.escape, (last or first).escape, charted, self._course.problem.names

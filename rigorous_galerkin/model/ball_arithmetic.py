@@ -73,7 +73,16 @@ def _complex_sign(z: acb) -> acb:
     raise DomainError("the argument of abs may change sign")
 
 
+def _complex_tanh(z: acb) -> acb:
+    """Far from the imaginary axis this form stays narrow, where sinh/cosh does not."""
+    sign = -1 if z.real < 0 else 1
+    small = (-2 * sign * z).exp()
+    return acb(_finite(sign * (2 / (1 + small) - 1), "the argument of tanh may meet a pole"))
+
+
 def _complex_atan(z: acb) -> acb:
+    if abs(z.real) > 2:  # then |1/z| < 1/2, and Arb's own bound is far wider
+        return _complex_sign(z) * acb.pi() / 2 - (1 / z).atan()
     if abs(z.imag) < 1 or z.real > 0 or z.real < 0:
         return z.atan()
     raise DomainError("the argument of atan may meet a branch cut")
@@ -109,7 +118,7 @@ ANALYTIC: Arithmetic[acb] = Arithmetic(
     operations={
         **_SHARED,
         **{name: getattr(acb, name) for name in _ENTIRE},
-        "tanh": lambda z: _finite(z.sinh() / z.cosh(), "the argument of tanh may meet a pole"),
+        "tanh": _complex_tanh,
         "atan": _complex_atan,
         "abs": lambda z: z * _complex_sign(z),
         "sign": _complex_sign,

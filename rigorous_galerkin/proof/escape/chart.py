@@ -12,6 +12,7 @@ from ...model.field import Field
 from ...model.program import Program
 from ..flow.orbit import Orbit
 from .region import Escape
+from .system import reciprocal
 
 MAX_POWER = 10_000
 
@@ -52,7 +53,9 @@ def enter_chart(escape: Escape, point: Sequence[arb], chart: Chart) -> Orbit:
     if chart.power:
         require(scaled.growing == [pivot], "a chart that ends at infinity has one growing unknown")
         motion = [
-            ZERO if i == pivot or part is ZERO else part * chart.weighted_rate(1 - degree) / h
+            ZERO
+            if i == pivot or part is ZERO
+            else part * chart.weighted_rate(1 - degree) * reciprocal(h)
             for i, (degree, part) in enumerate(scaled.parts(chart.s_to))
         ]
     else:

@@ -34,7 +34,9 @@ def drift_region(
 ) -> list[Interval]:
     require(len(margins) == len(scaled.drift), "each drifting unknown has a margin")
     require(all(margin > 0 for margin in margins), "the margins are positive")
-    return [entry[i] + Interval(-margin, margin) for i, margin in zip(scaled.drift, margins)]
+    room = [Interval(-margin, margin) for margin in margins[:-1]]
+    room.append(Interval(0, margins[-1]))  # the clock only goes forward
+    return [entry[i] + extra for i, extra in zip(scaled.drift, room)]
 
 
 def drift_factors(scaled: ScaledSystem, s: Interval) -> list[Interval]:

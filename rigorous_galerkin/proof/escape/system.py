@@ -28,6 +28,7 @@ from ..flow.orbit import Orbit
 
 Power = Callable[[fmpq], Expr]
 _MAX_WEIGHT_BITS = 24
+_MOST_FACTORS = 32
 
 
 class System:
@@ -74,6 +75,21 @@ def _is_smooth_exponential(node: Expr, moving: set[str]) -> bool:
     return all(inner.op not in ("abs", "norm") for inner in walk([node]))
 
 
+def reciprocal(h: Expr) -> Expr:
+    """1/h where h is defined and not 0. One division spreads a ball less than two do."""
+    above, below, pending = ONE, ONE, [(h, True)]
+    for _ in range(_MOST_FACTORS):
+        if pending:
+            node, divides = pending.pop()
+            if node.op in ("mul", "div"):
+                pending += [(node.args[0], divides), (node.args[1], divides == (node.op == "mul"))]
+            elif divides:
+                below *= node
+            else:
+                above *= node
+    return ONE / h if pending else above / below
+
+
 class ScaledSystem:
     """The system with u_i = y_i·s^(−a_i) and u_i' = s^(−a_i−1)·f_i(s, y).
 
@@ -113,8 +129,9 @@ class ScaledSystem:
 
     def motion(self, f: Sequence[Expr], h: Expr, pivot: int | None) -> list[Expr]:
         """dy/dτ."""
+        slowness = reciprocal(h)
         return [
-            ZERO if i == pivot else (ZERO if f[i] is ZERO else f[i] / h) - y * a
+            ZERO if i == pivot else (ZERO if f[i] is ZERO else f[i] * slowness) - y * a
             for i, (y, a) in enumerate(zip(self.y, self.weights))
         ]
 

@@ -126,8 +126,5 @@ def prove_regular(start: Orbit, region: Iterable[Slab]) -> None:
 def _cut(values: Interval) -> tuple[Interval, Interval]:
     if values.is_bounded():
         return values.halves()
-    if values.hi is INFINITY:
-        middle = 2 * abs(values.lo) + 1
-    else:
-        middle = -2 * abs(values.hi) - 1
+    middle = 2 * abs(values.lo) + 1 if values.hi is INFINITY else -2 * abs(values.hi) - 1
     return Interval(values.lo, middle), Interval(middle, values.hi)

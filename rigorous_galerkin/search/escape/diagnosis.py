@@ -1,6 +1,7 @@
 """Naming the likely reason why a search ended. Nothing here is proved, so it says "seems"."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from flint import arb
 
@@ -31,21 +32,23 @@ def explain_stall(orbits: Sequence[Orbit], stall: Stalled) -> str:
 
 def explain(orbits: Sequence[Orbit], stall: Stalled | None, finders: Sequence[Finder]) -> str:
     """Why no blow-up was proved along these orbits."""
-    lengths = [b.x - a.x for a, b in zip(orbits, orbits[1:])]
+    lengths = [b.x - a.x for a, b in pairwise(orbits)]
     is_near = bool(lengths) and arb(lengths[-1] / max(lengths)) < _NEAR
     exponents = [growth.exponents[growth.fastest] for growth in finders[0].history]
     if stall is not None and not lengths:
         return explain_stall(orbits, stall)
-    if _is_still_growing(orbits) and len(exponents) > 8 and exponents[-1] > 30:
-        if exponents[-1] > 1.2 * exponents[len(exponents) // 2]:
-            return (
-                "F seems to grow slower than any power u^β with β > 1, as u·log(u)^2 does. Such "
-                "growth, slower than algebraic, is out of reach, and may give no blow-up at all"
-            )
-    if not is_near:
+    is_steepening = len(exponents) > 8 and exponents[-1] > max(
+        30, 1.2 * exponents[len(exponents) // 2]
+    )
+    if is_steepening and _is_still_growing(orbits):
+        return (
+            "F seems to grow slower than any power u^β with β > 1, as u·log(u)^2 does. Such "
+            "growth, slower than algebraic, is out of reach, and may give no blow-up at all"
+        )
+    if not is_near or _size(orbits[-1]) == 0:
         return _NO_SIGN
     if _has_grown(orbits):
-        if not _is_still_growing(orbits):
+        if not _is_still_growing(orbits) and not _has_growing_exponential(orbits, finders):
             return (
                 "the solution grows fast and then seems to level off, or stays very stiff, so "
                 "there is no sign of a blow-up"
@@ -56,6 +59,10 @@ def explain(orbits: Sequence[Orbit], stall: Stalled | None, finders: Sequence[Fi
     return explain_stall(orbits, stall or Stalled(None))
 
 
+TOO_STIFF = (
+    "the steps stay so short that billions would be needed. The problem seems too stiff there "
+    "for steps with k·L < 1"
+)
 _NO_SIGN = "no sign of a blow-up was found. To search further, give a later --horizon"
 _FASTER = (
     "the solution seems to blow up, but F grows faster than algebraically, and not as a plain "
@@ -66,7 +73,7 @@ _FASTER = (
 def _explain_blowup(orbits: Sequence[Orbit], finders: Sequence[Finder]) -> str:
     late = orbits[len(orbits) // 2 :]
     signs = [[c > 0 for c in orbit.centre] for orbit in late]
-    if sum(a != b for a, b in zip(signs, signs[1:])) >= 4:
+    if sum(a != b for a, b in pairwise(signs)) >= 4:
         return (
             "the solution seems to blow up while oscillating, with no limiting direction, and "
             "its norm does not grow in every direction. Oscillating blow-up is out of reach"
@@ -77,7 +84,7 @@ def _explain_blowup(orbits: Sequence[Orbit], finders: Sequence[Finder]) -> str:
             return (
                 f"the solution seems to blow up along {kind} direction, which does not attract "
                 "its neighbours, so no trap surrounds it. If a symmetry keeps it there, use "
-                "that to reduce the system; if it only starts close, ask for more --digits"
+                "that to reduce the system; if it only starts close, a --horizon lifts the limit on the search"
             )
     if _has_growing_exponential(orbits, finders):
         return _FASTER

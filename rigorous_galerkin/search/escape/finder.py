@@ -48,7 +48,8 @@ class Finder:
         self.history: list[Growth] = []
         self.repelling: Repelling | None = None  # what the last look met, if anything
         self._records = [arb(0)] * self.system.clock
-        self._looks, self._next_shell, self._boxes = 0, 0, _FIRST_BOXES
+        self._looks = self._declined = self._next_shell = 0
+        self._boxes = _FIRST_BOXES
 
     def look(self, orbit: Orbit) -> Found | None:
         """Try for a tail, if some unknown is much larger than at the last try."""
@@ -61,7 +62,11 @@ class Finder:
             return None
         self._records = [largest(pair) for pair in zip(sizes, self._records)]
         self._looks += 1
-        return self.trap_at(point) or self._shell_at(point)
+        found = self.trap_at(point) or self._shell_at(point)
+        if found and found.escape.h.hi > 32 * found.escape.h.lo and self._declined < 12:
+            self._declined += 1  # the chart would start far from where it is at home
+            return None
+        return found
 
     def trap_at(self, point: Sequence[arb]) -> Found | None:
         self.repelling, tried = None, set()
@@ -72,15 +77,17 @@ class Finder:
                     return found
         return None
 
-    def renew(self, tail: Tail, point: Sequence[arb], slack: float = 1.6) -> Found | None:
+    def renew(self, tail: Tail, point: Sequence[arb]) -> Found | None:
         """The same kind of tail, further out."""
         if tail.trap is not None:
             return self._trap_with(tail.weights, tail.trap.pivot, point)
-        with suppress(Rejected):
-            scaled = scaled_system(self.system, tail.weights)
-            shell = guess_shell(scaled, point, slack)
-            escape = prove_shell(scaled, point, shell, min(MAX_BOXES, 2 * self._boxes))
-            return Found(Tail(tail.weights, shell=shell), escape, point)
+        scaled = scaled_system(self.system, tail.weights)
+        for slack, budget in ((1.25, _FIRST_BOXES), (2, 2 * self._boxes), (4, MAX_BOXES)):
+            self._tick()
+            with suppress(Rejected):
+                shell = guess_shell(scaled, point, slack)
+                escape = prove_shell(scaled, point, shell, budget)
+                return Found(Tail(tail.weights, shell=shell), escape, point)
         return None
 
     def note_growth(self, point: Sequence[arb]) -> Growth | None:

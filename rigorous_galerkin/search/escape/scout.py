@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ...proof.flow.orbit import Orbit
-from ..galerkin.numbers import _numpy_arithmetic
 from ..flow.collocation import Floats
+from ..galerkin.numbers import _numpy_arithmetic
 
 _FAR = 1e100
 

@@ -8,19 +8,20 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from ...errors import Rejected
-from ...numerics.balls import binary_exponent, power_of_two, precision
+from ...numerics.balls import binary_exponent, largest, power_of_two
 from ...numerics.interval import Interval
-from ...proof.escape.chart import Chart, enter_chart, leave_chart
+from ...proof.escape.chart import enter_chart, leave_chart
+from ...proof.flow.orbit import Orbit
 from ..flow.marcher import Marcher, Stalled
 from .chart import choose_chart
 from .finder import Finder, Found
 
 _LEAST_ACCURACY = 30
+_STEPS_BETWEEN_TAILS = 300  # so that a run that is cut short keeps most of its work
+_ROUGH_STEPS, _ROUGH_LENGTH = 900, 1 / 256  # F is no function of s if τ advances this slowly
 
 
 class Sharpened(NamedTuple):
-    chart: Chart
-    marcher: Marcher
     count: int  # of the marcher's steps that are used
     last: Found | None  # None if the steps reach infinity
 
@@ -37,62 +38,96 @@ class Sharpener:
         tick: Callable[[], None],
     ) -> None:
         self._finder, self._first, self._accuracy, self._goal = finder, first, accuracy, goal
-        self.best: Sharpened | None = None
-        self._chart = choose_chart(first.escape)
-        orbit = enter_chart(first.escape, first.point, self._chart)
-        self.marcher = Marcher(orbit, accuracy, tick)
+        self.chart = choose_chart(first.escape)
+        self._orbits = [enter_chart(first.escape, first.point, self.chart)]
+        self.marcher = Marcher(self._orbits[0], accuracy, tick)
         tolerance = power_of_two(binary_exponent(arb(first.escape.time.lo)) - accuracy)
-        self.marcher.tolerances[len(orbit.centre) - 1] = tolerance
+        self.marcher.tolerances[first.escape.scaled.system.clock] = tolerance
+        self.best: Sharpened | None = None
+        self.is_rough = False  # if so, more precision will not help
 
     def run(self) -> None:
-        with suppress(Stalled):
-            if self._chart.power:
+        if self.chart.power:
+            with suppress(Stalled):
                 while not self.marcher.orbit.finished:
-                    self.marcher.advance(longest=1.01)
-                self.best = Sharpened(self._chart, self.marcher, len(self.marcher.steps), None)
-            else:
-                self._approach()
-                self._improve_rates()
+                    self.marcher.advance()
+                self.best = Sharpened(len(self.marcher.steps), None)
+        else:
+            self._approach()
+            self._improve_rates()
 
     def _approach(self) -> None:
         """Go on in τ, trying a new tail where the last two predict that it will do."""
-        marcher, found, order = self.marcher, self._first, 4.0
-        tau, excess = 0.0, self._excess(found)
+        found, start = self._first, 0
+        order, excess = 1.0 if found.tail.shell else 4.0, self._excess(found)
         while excess > 0 or self.best is None:
-            target = float(marcher.orbit.x) + max(1.0, excess / order + 0.3)
-            while (x := float(marcher.orbit.x)) < target:
-                # An error in y at τ moves the time by only e^(−τ) as much.
-                marcher.accuracy = max(_LEAST_ACCURACY, self._accuracy - int(x / math.log(2)))
-                marcher.advance(longest=target - x + 0.5)
-            renewed = self._renew(found)
-            if renewed is None:
-                if marcher.is_wide() or x > tau + 64:
-                    return
-                continue
-            found, before, excess = renewed, excess, self._excess(renewed)
-            order, tau = max(1.0, (before - excess) / (x - tau)), x
-            self.best = Sharpened(self._chart, marcher, len(marcher.steps), found)
+            tau = float(self.marcher.orbit.x)
+            may_continue = self._march(tau + max(1.0, excess / order + 0.2))
+            count = len(self._orbits) - 1
+            renewed = self._renew(found, count)
+            # A set that has spread out may have had a better tail further back.
+            while not may_continue and count > start and not _is_sharper(renewed, found):
+                count = start + (count - start) // 2
+                renewed = self._renew(found, count)
+            if renewed is not None and (_is_sharper(renewed, found) or excess <= 0):
+                before, excess = excess, self._excess(renewed)
+                span = float(self._orbits[count].x - self._orbits[start].x)
+                order, found, start = max(1.0, (before - excess) / max(span, 1e-9)), renewed, count
+                self.best = Sharpened(count, found)
+            if not may_continue or tau > float(self._orbits[start].x) + 64:
+                return
 
-    def _renew(self, found: Found) -> Found | None:
+    def _march(self, target: float) -> bool:
+        """Towards τ = target. False if there is no use in going further."""
+        marcher = self.marcher
+        for _ in range(_STEPS_BETWEEN_TAILS):
+            if (tau := float(marcher.orbit.x)) >= target:
+                break
+            # An error in y at τ moves the time by only e^(−τ) as much.
+            marcher.accuracy = max(_LEAST_ACCURACY, self._accuracy - int(tau / math.log(2)))
+            try:
+                marcher.advance(longest=target - tau + 0.5)
+            except Stalled:
+                return False
+            self._orbits.append(marcher.orbit)
+            if _is_spreading(self._orbits) and 3 * marcher.lengths[-1] < max(marcher.lengths):
+                return False
+        recent = marcher.lengths[-_STEPS_BETWEEN_TAILS:]
+        self.is_rough = len(marcher.steps) >= _ROUGH_STEPS and float(max(recent)) < _ROUGH_LENGTH
+        return not self.is_rough
+
+    def _renew(self, found: Found, count: int) -> Found | None:
         with suppress(Rejected):
-            point = leave_chart(self._first.escape, self._chart, self.marcher.orbit)
+            point = leave_chart(self._first.escape, self.chart, self._orbits[count])
             return self._finder.renew(found.tail, point)
         return None
 
     def _excess(self, found: Found) -> float:
         """The logarithm of the factor by which this tail is too wide."""
         time, known = found.escape.time, 2 * found.point[-1].rad()
-        with precision(self._accuracy + 64):
-            allowed = arb(self._goal(time) / 4).max(known / 8)
-            own = (arb(time.hi - time.lo) - known).max(allowed / 2)
-            return float((own / allowed).mid().log())
+        allowed = arb(self._goal(time) / 4).max(known / 8)
+        own = (arb(time.hi - time.lo) - known).max(allowed / 2)
+        return float((own / allowed).mid().log())
 
     def _improve_rates(self) -> None:
-        """A shell tells only the norm's rate, and loosely. Far out a trap may tell more."""
+        """A shell tells only the norm's rate. Far out a trap may tell more."""
         if self.best is None or self.best.last is None or self.best.last.tail.shell is None:
             return
         last = self.best.last
         self._finder.note_growth(last.point)
-        better = self._finder.trap_at(last.point) or self._finder.renew(last.tail, last.point, 1.15)
+        better = self._finder.trap_at(last.point)
         if better is not None and self._excess(better) <= max(0, self._excess(last)):
             self.best = self.best._replace(last=better)
+
+
+def _is_sharper(new: Found | None, old: Found) -> bool:
+    if new is None:
+        return False
+    a, b = new.escape.time, old.escape.time
+    return bool(a.hi - a.lo < b.hi - b.lo)
+
+
+def _is_spreading(orbits: list[Orbit]) -> bool:
+    """Whether the set of directions is wide, and twice as wide as at the start."""
+    first, last = (largest(orbit.spread.radius[:-1]) for orbit in (orbits[0], orbits[-1]))
+    return bool(last > 2 * first and 100 * last > largest(orbits[-1].centre[:-1]))

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ...errors import Rejected
 from ...model.ball_arithmetic import BALLS
 from ...model.expression import ZERO
-from ...numerics.balls import binary_exponent, power_of_two, precision
+from ...numerics.balls import CRUDE_BITS, binary_exponent, power_of_two, precision
 from ...numerics.legendre import gauss_rule, node_table
 from ...proof.flow.defect import legendre_series
 from ...proof.flow.tube import Tube
@@ -148,7 +148,10 @@ class Collocation:
 
     def _apply(self, mantissas: list[list[int]], exponent: int) -> None:
         """Add a polynomial to the values of U and U' at the nodes."""
-        nodal = self._table.evaluate([part for m in mantissas for part in legendre_series(m)])
+        series = [part for m in mantissas for part in legendre_series(m)]
+        size = exponent + max(abs(m) for row in mantissas for m in row).bit_length()
+        with precision(max(CRUDE_BITS, ctx.prec + min(0, size + 24))):  # small terms need less
+            nodal = self._table.evaluate(series)
         for row, (i, scale) in enumerate(zip(self._moving, self._scales)):
             unit = power_of_two(exponent + scale)
             self._states[i] = [u + unit * v for u, v in zip(self._states[i], nodal[2 * row])]

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 from flint import arb, fmpq
 
@@ -27,6 +26,7 @@ _GUARD_BITS = 24
 _LEAST_BITS = 14  # of a step's accuracy, relative to its tube
 _SKETCH_NODES, _SKETCH_BITS = 8, 42  # of the first, rough polynomial
 _SHRINK = 0.7
+_CRAWL_STEPS = 1000
 
 
 class Stalled(Exception):
@@ -35,15 +35,6 @@ class Stalled(Exception):
     def __init__(self, cause: Rejected | None) -> None:
         super().__init__(str(cause or "the enclosure has grown too wide"))
         self.cause = cause
-
-
-class StepRecord(NamedTuple):
-    """How a step went. Both ratios are upper bounds, and are at most 1."""
-
-    length: fmpq
-    degree: int
-    self_mapping: float
-    contraction: float
 
 
 class Marcher:
@@ -56,7 +47,7 @@ class Marcher:
         self.orbit, self.accuracy, self._tick = orbit, accuracy, tick
         self.tolerances: dict[int, arb] = {}
         self.steps: list[Step] = []
-        self.records: list[StepRecord] = []
+        self.lengths: list[fmpq] = []
         self.bits = accuracy + 2 * _GUARD_BITS
         self.peaks = [largest([c]) for c in orbit.centre]
         self._trend, self._rho, self._nodes = 1.0, fmpq(8), 0
@@ -69,24 +60,30 @@ class Marcher:
         with precision(CRUDE_BITS):
             return 16 * largest(self.orbit.spread.radius) > largest(self.peaks) > 0
 
+    def is_crawling(self, end: fmpq) -> bool:
+        """Whether the steps have long been of one size, and billions more would be needed."""
+        if len(self.lengths) < 2 * _CRAWL_STEPS or len(self.lengths) % 100:
+            return False
+        recent = self.lengths[-2 * _CRAWL_STEPS :]
+        before, now = (sum(recent[i:][:_CRAWL_STEPS], fmpq(0)) for i in (0, _CRAWL_STEPS))
+        return bool(before < 2 * now < 4 * before and now * 10**6 < end - self.orbit.x)
+
     def advance(self, longest: float | None = None) -> None:
         """Take one step, or raise Stalled."""
         with precision(self._working_bits()):
-            previous = arb(self.records[-1].length) if self.records else self._opening_length()
+            previous = arb(self.lengths[-1]) if self.lengths else self._opening_length()
             k = previous * (self._trend * 1.1)
             if longest is not None:
                 k = k.min(arb(longest))
             step, orbit = self._search(k)
             assert orbit.tube is not None
-            ratio = float(orbit.tube.k / previous) if self.records else 1.0
+            ratio = float(orbit.tube.k / previous) if self.lengths else 1.0
             length = orbit.x - self.orbit.x
             self.peaks = [largest(pair) for pair in zip(self.peaks, orbit.centre)]
         self._trend = min(3.0, max(0.6, (self._trend * ratio) ** 0.5))
-        degree = len(step.modes[0]) if step.modes else 0
-        ratios = float(orbit.tube.self_mapping), float(orbit.tube.contraction)
         self.orbit = orbit
         self.steps.append(step)
-        self.records.append(StepRecord(length, degree, *ratios))
+        self.lengths.append(length)
         if not self.is_wide():
             self._length_when_wide = None
         elif self._length_when_wide is None:
@@ -98,7 +95,7 @@ class Marcher:
         return max(CRUDE_BITS, min(MAX_BITS, self.bits))
 
     def _opening_length(self) -> arb:
-        """A quarter of 1/L at the start, if that can be told."""
+        """Half of 1/L at the start, if that can be told."""
         field = self.orbit.field
         try:
             slopes = field.linearise(BALLS, [arb(self.orbit.x), *self.orbit.centre])[1]
@@ -106,7 +103,7 @@ class Marcher:
             slopes = []
         entries = dict(zip(field.pattern, slopes))
         square = largest(a * entries.get((j, i), 0) for (i, j), a in entries.items())
-        self._first_length = square.rsqrt() / 4 if 0 < square < arb.pos_inf() else arb(1) / 4
+        self._first_length = square.rsqrt() / 2 if 0 < square < arb.pos_inf() else arb(1)
         return self._first_length
 
     def _search(self, k: arb) -> tuple[Step, Orbit]:
@@ -125,7 +122,7 @@ class Marcher:
             if isinstance(cause, DomainError) and (crossing := self._crossing_step(k * 8)):
                 return crossing
             failures += 1
-            k = (k * _SHRINK ** min(40, max(1, failures - 2) ** 2)).mid()
+            k = (k * _SHRINK ** min(40, max(1, failures - 6) ** 2)).mid()
             if not k > shortest or self._is_below_resolution(k):
                 raise Stalled(cause)
 
@@ -174,7 +171,7 @@ class Marcher:
             with precision(max(CRUDE_BITS, self.bits - target + _SKETCH_BITS)):
                 self._rho, nodes = plan_step(tube, polynomial.series(known), target, self._rho)
             with precision(bits):
-                if not nodes <= self._nodes <= min(nodes * 1.2, most_nodes(target)):
+                if not nodes <= self._nodes <= min(nodes * 1.3, most_nodes(target)):
                     self._nodes = min(nodes, most_nodes(target))  # else keep the table
                 polynomial.refine(self._nodes, known := target + 3)
             step = Step(length, bits, kappa, polynomial.modes(), self._rho, self._metric(tube))

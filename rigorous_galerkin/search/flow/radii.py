@@ -36,15 +36,15 @@ def find_tube(orbit: Orbit, length: fmpq | None, base: Sequence[arb]) -> Tube:
 
 
 def _inflate(tube: Tube, base: Sequence[arb]) -> list[arb]:
-    """Solve κ = 1.1·base + 1.2·k·|J|·κ by Gauss–Seidel sweeps."""
+    """Solve κ = 1.05·base + 1.15·k·|J|·κ by Gauss–Seidel sweeps."""
     with precision(53):
         rows: list[list[tuple[int, arb]]] = [[] for _ in base]
-        k = tube.k * 1.2
+        k = tube.k * 1.15
         for (i, j), slope in zip(tube.field.pattern, tube.slopes):
             rows[i].append((j, (k * slope).abs_upper()))
-        constant = [b * 1.1 for b in base]
+        constant = [b * 1.05 for b in base]
         kappa = list(constant)
-        for _ in range(10 + len(base) // 2):
+        for _ in range(16 + len(base) // 2):
             settled = True
             for i, row in enumerate(rows):
                 value = constant[i]
