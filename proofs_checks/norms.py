@@ -11,6 +11,8 @@ from math import comb, inf
 
 from flint import arb, fmpq, fmpq_mat, fmpq_poly
 
+from rigorous_galerkin.errors import InputError
+
 from .reals import Rational, Real, rational, real
 from .signs import is_nonnegative
 from .spaces import Polynomial
@@ -24,7 +26,7 @@ def norm(u: Polynomial, p: Rational | float) -> Real:
     if p != inf and isinstance(p, float):
         raise TypeError("p must be an exact rational or math.inf: write Fraction(3, 2) for 1.5")
     if not p >= 1 and p != inf:
-        raise ValueError(f"p must be at least 1, not {p}")
+        raise InputError(f"p must be at least 1, not {p}")
     curve = [u.step.to_unit(c) for c in u.space.euclidean(u.components)]
     if isinstance(p, float):
         return _exact_maximum(curve) or Real(_Bisection(curve, None).enclose)

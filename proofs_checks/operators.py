@@ -6,12 +6,17 @@ The basis is the monomials, and no Legendre identity is used, so these check the
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
+from rigorous_galerkin.errors import InputError
+from rigorous_galerkin.model.limits import check_whole
 from rigorous_galerkin.numerics.legendre import Scheme
 
 from .spaces import LINE, Polynomial, Space, Step, Vector, monomial_basis
+
+_MAX_DEGREE = 512  # exact elimination takes minutes there
 
 
 @lru_cache(maxsize=256)
@@ -24,6 +29,8 @@ def _represent(
     functional: Callable[[Polynomial], fmpq], space: Space, step: Step, r: int, rank: int
 ) -> Polynomial:
     """The W in P^r(step; H_m) with ∫(W, V) = functional(V) for every V there."""
+    check_whole(r, "the degree", 0, _MAX_DEGREE)
+    check_whole(rank, "rank", 1, space.dimension)
     values = [functional(v) for v in monomial_basis(space, step, r, rank)]
     solution = _mass_inverse(step, r) * fmpq_mat(r + 1, rank, values) * space.gram_inverse(rank)
     rows = solution.transpose().tolist() + [[]] * (space.dimension - rank)
@@ -60,7 +67,7 @@ def solve_chi(sides: Sequence[fmpq_poly], step: Step, r: int) -> list[fmpq_poly]
 
 def _columns(polynomials: Sequence[fmpq_poly], r: int) -> fmpq_mat:
     if any(p.degree() > r for p in polynomials):
-        raise ValueError(f"a polynomial has a degree above r = {r}")
+        raise InputError(f"a polynomial has a degree above r = {r}")
     return fmpq_mat([[p[i] for p in polynomials] for i in range(r + 1)])
 
 
@@ -70,6 +77,8 @@ def project(f: Polynomial | Sequence[Polynomial], r: int, *, rank: int | None = 
     A sequence is a piecewise polynomial on consecutive steps, projected on their union.
     """
     pieces = [f] if isinstance(f, Polynomial) else f
+    if any(a.step.end != b.step.start or a.space != b.space for a, b in pairwise(pieces)):
+        raise InputError("the pieces must follow each other without a gap, in one space")
     space, start = pieces[0].space, pieces[0].step.start
     whole = Step(start, pieces[-1].step.end - start)
     rank = space.dimension if rank is None else rank

@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
+from rigorous_galerkin.errors import InputError
+
 from .reals import Rational, Real, rational, real
 
 Vector: TypeAlias = tuple[fmpq, ...]
@@ -25,8 +27,13 @@ class Space:
     def axis(self, index: int) -> Vector:
         return tuple(fmpq(int(i == index)) for i in range(self.dimension))
 
+    def check(self, x: Sequence[Any]) -> None:
+        if len(x) != self.dimension:
+            raise InputError(f"a vector has {len(x)} entries, in dimension {self.dimension}")
+
     def euclidean(self, x: Sequence[Any]) -> list[Any]:
         """Rx, for entries that are numbers or polynomials."""
+        self.check(x)
         return [sum(c * entry for c, entry in zip(row, x)) for row in self.factor]
 
     def dot(self, x: Sequence[Any], y: Sequence[Any]) -> Any:
@@ -101,7 +108,9 @@ class Polynomial:
 
     def __add__(self, other: "Polynomial | Vector") -> "Polynomial":
         if not isinstance(other, Polynomial):
-            return replace(self, components=tuple(p + x for p, x in zip(self.components, other)))
+            other = constant(other, self.space, self.step)
+        if (self.space, self.step) != (other.space, other.step):
+            raise InputError("the polynomials differ in space or step: draw with space= and step=")
         components = tuple(p + q for p, q in zip(self.components, other.components))
         return Polynomial(self.space, self.step, max(self.degree, other.degree), components)
 
@@ -127,7 +136,7 @@ class Polynomial:
         return primitive - primitive(self.step.start)
 
     def inner(self, other: "Polynomial") -> fmpq:
-        """The product in L²(step; space)."""
+        """The product in L² over this polynomial's step."""
         return self.step.integral(self.space.dot(self.components, other.components))
 
 
@@ -137,6 +146,7 @@ def scalar(p: fmpq_poly, degree: int) -> Polynomial:
 
 
 def constant(x: Vector, space: Space, step: Step) -> Polynomial:
+    space.check(x)
     return Polynomial(space, step, 0, tuple(fmpq_poly([entry]) for entry in x))
 
 

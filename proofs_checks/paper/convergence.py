@@ -1,5 +1,6 @@
 """Sections 5.3 and 5.4: the discrete time tends to the true one."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 
@@ -13,23 +14,33 @@ from ..statement import Statement
 from ..truth import Truth, all_of
 from .blowup import RUN_COUNT, RUNS
 
-_REFINEMENTS = (1, 4)
-_LIMIT_COUNT = 3  # each example takes a run for each refinement
+_REFINEMENT = 4
+_LIMIT_COUNT = 3  # each example takes a second, longer run
+_Error = Callable[[Discretisation], Real]
 
 
-def _refined(case: Discretisation) -> list[Discretisation]:
-    return [case.refined(factor) for factor in _REFINEMENTS]
+def _error_at_half_time(case: Discretisation) -> Real:
+    return nodal_error(case, case.problem.blowup_time / 2)
 
 
-def _falls(errors: list[Real], rate: Real) -> Truth:
-    """The finest error is at most the coarsest times `rate`."""
-    return errors[-1] <= errors[0] * rate
+def _error_of_the_time(case: Discretisation) -> Real:
+    return abs(run(case).total - case.problem.blowup_time)
 
 
-def _error_falls(case: Discretisation, order: fmpq) -> Truth:
-    until = case.problem.blowup_time / 2
-    errors = [nodal_error(finer, until) for finer in _refined(case)]
-    return _falls(errors, real(_REFINEMENTS[-1]) ** -order)
+def _falls(error: _Error, order: fmpq | int, case: Discretisation) -> Truth:
+    return error(case.refined(_REFINEMENT)) <= error(case) / real(_REFINEMENT) ** order
+
+
+def _convergence(name: str, says: str, what: str, error: _Error) -> Statement:
+    halves, cubic = partial(_falls, error, fmpq(1, 2)), partial(_falls, error, 3)
+    claim = f"dividing ρ by 4 at least halves {what}"
+    return Statement(
+        name,
+        says,
+        "evidence",
+        [Examples(claim, RUNS, halves, _LIMIT_COUNT, evidence=True)],
+        [Examples("the error falls like ρ³ at every degree", RUNS, cubic, _LIMIT_COUNT)],
+    )
 
 
 def _lemma_4_as_printed(values: dict[str, str]) -> Truth:
@@ -80,18 +91,13 @@ def _lemma_5(case: Discretisation) -> Truth:
                 return (norm <= 2 * reach) & (nodes.total - t >= nu / 2)
         return Truth.UNDECIDED
 
-    return all_of(map(at, _refined(case)))
+    return all_of(map(at, (case, case.refined(_REFINEMENT))))
 
 
 def _level_is_reached_early(case: Discretisation) -> Truth:
     """The false variant of Lemma 5: T₀ = T̃/2 serves for every level A."""
     nodes = run(case)
     return nodes.times[-1] <= nodes.total / 2
-
-
-def _time_error_falls(case: Discretisation, order: fmpq) -> Truth:
-    errors = [abs(run(finer).total - case.problem.blowup_time) for finer in _refined(case)]
-    return _falls(errors, real(_REFINEMENTS[-1]) ** -order)
 
 
 def _algorithm_1(case: Discretisation, within_tolerance: bool = False) -> Truth:
@@ -104,31 +110,13 @@ def _algorithm_1(case: Discretisation, within_tolerance: bool = False) -> Truth:
     return shrink & all_of((t < nodes.total) & (nodes.total - t <= factor * k) for t, k in steps)
 
 
-_HALF = fmpq(1, 2)
-
 STATEMENTS = [
-    Statement(
+    _convergence(
         "Lemma 3",
         "If F is also Lipschitz near 0, the error up to a fixed time before both blow-ups is at "
         "most C·√ρ. The constant C is not given.",
-        "evidence",
-        [
-            Examples(
-                "dividing ρ by 4 at least halves the error near T∞/2",
-                RUNS,
-                partial(_error_falls, order=_HALF),
-                _LIMIT_COUNT,
-                evidence=True,
-            )
-        ],
-        [
-            Examples(
-                "the error falls like ρ³ at every degree",
-                RUNS,
-                partial(_error_falls, order=fmpq(3)),
-                _LIMIT_COUNT,
-            )
-        ],
+        "the error near T∞/2",
+        _error_at_half_time,
     ),
     Statement(
         "Lemma 4",
@@ -172,28 +160,12 @@ STATEMENTS = [
         ],
         [Examples("T₀ = T̃/2 serves for every A", RUNS, _level_is_reached_early, _LIMIT_COUNT)],
     ),
-    Statement(
+    _convergence(
         "Theorem 3",
         "Under the hypotheses of Lemma 3, and with bounded degrees, the discrete blow-up time "
         "tends to the true one as ρ → 0.",
-        "evidence",
-        [
-            Examples(
-                "dividing ρ by 4 at least halves the error of the time",
-                RUNS,
-                partial(_time_error_falls, order=_HALF),
-                _LIMIT_COUNT,
-                evidence=True,
-            )
-        ],
-        [
-            Examples(
-                "the error falls like ρ³ at every degree",
-                RUNS,
-                partial(_time_error_falls, order=fmpq(3)),
-                _LIMIT_COUNT,
-            )
-        ],
+        "the error of the time",
+        _error_of_the_time,
     ),
     Statement(
         "Algorithm 1",

@@ -1,5 +1,6 @@
 """The machinery must never turn doubt into a verdict."""
 
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 
@@ -21,7 +22,7 @@ from proofs_checks import (
     strategies,
 )
 from proofs_checks.signs import is_nonnegative
-from proofs_checks.spaces import LINE, UNIT_STEP, scalar
+from proofs_checks.spaces import LINE, UNIT_STEP, Step, scalar
 from rigorous_galerkin import Enclosure, InputError
 from tests.reference import assert_encloses
 
@@ -127,3 +128,25 @@ def test_sharp_constant_refuses_what_it_does_not_compute():
         sharp_constant(2, Fraction(3, 2))
     with pytest.raises(InputError, match="degree"):
         sharp_constant(-1, 2)
+
+
+def test_the_documented_constants_for_l1():
+    table = {1: ("1", "1"), 2: ("1.0298", "1.03"), 3: ("1.0166", "1.0168"), 4: ("1.0186", "1.0188")}
+    for r, (lower, upper) in table.items():
+        constant = sharp_constant(r, 1)
+        assert Fraction(lower) <= constant.lower <= constant.upper <= Fraction(upper)
+
+
+def test_mismatched_operands_are_refused():
+    u = scalar(S, 1)
+    later = replace(u, step=Step(fmpq(2), fmpq(1)))
+    with pytest.raises(InputError, match="space or step"):
+        u + later
+    with pytest.raises(InputError, match="gap"):
+        project([u, later], 1)
+    with pytest.raises(InputError, match="rank"):
+        project(u, 1, rank=2)
+    with pytest.raises(InputError, match="degree"):
+        project(u, -1)
+    with pytest.raises(InputError, match="2 entries"):
+        u.space.norm((fmpq(1), fmpq(1)))

@@ -123,3 +123,15 @@ def test_the_command_is_reproducible_and_leaves_the_folder_empty(tmp_path, capsy
     assert [row["status"] for row in json.loads(output)["statements"]] == ["refuted", "held"]
     assert cli.main(arguments) == 0
     assert capsys.readouterr().out == output
+
+
+def test_the_map_in_the_docs_has_each_row_with_its_verdict():
+    root = Path(__file__).parents[2]
+    lines = (root / "docs" / "paper.md").read_text(encoding="utf-8").splitlines()
+    rows = {cells[1].strip(): cells for line in lines if len(cells := line.split("|")) == 7}
+    for statement in STATEMENTS:
+        *_, verdict, module, code, _ = rows[statement.name]
+        assert statement.expected in verdict
+        source = (root / "proofs_checks" / "paper" / module.strip(" `")).read_text(encoding="utf-8")
+        assert f'"{statement.name}"' in source
+        assert all((root / "rigorous_galerkin" / path).exists() for path in code.split("`")[1::2])
