@@ -146,7 +146,7 @@ class Pursuit:
             first.escape.scaled.system.exponentials,
             first.tail,
             sharpener.chart if sharp else None,
-            tuple(sharpener.marcher.steps[: sharp.count]) if sharp else (),
+            tuple(sharpener.marcher.steps[: sharp.steps]) if sharp else (),
             last.tail if last else None,
         )
         charted = sharpener.marcher.orbit if sharp else None

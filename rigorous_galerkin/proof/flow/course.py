@@ -47,4 +47,4 @@ def _part(values: Range, fractions: Interval | None) -> arb:
     if fractions is None:
         return lower
     width = evaluate(BALLS, values.upper) - lower
-    return (lower + width * fractions.lo).union(lower + width * fractions.hi)
+    return (lower + width * arb(fractions.lo)).union(lower + width * arb(fractions.hi))

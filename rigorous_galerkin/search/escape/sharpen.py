@@ -22,7 +22,7 @@ _ROUGH_STEPS, _ROUGH_LENGTH = 900, 1 / 256  # F is no function of s if τ advanc
 
 
 class Sharpened(NamedTuple):
-    count: int  # of the marcher's steps that are used
+    steps: int  # how many of the marcher's are used
     last: Found | None  # None if the steps reach infinity
 
 
