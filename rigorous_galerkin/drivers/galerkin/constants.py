@@ -209,7 +209,7 @@ def suggested_beta(system: System) -> fmpq:
     beta = leading_degree(system)
     if not beta > 1:
         raise Undecided(
-            "F does not have the form of ‖u‖^β with β > 1, as the step rule needs; "
+            "F does not have the form of ‖u‖^β with a rational β > 1, as the step rule needs; "
             + OUTSIDE_THE_CLASS
         )
     return beta

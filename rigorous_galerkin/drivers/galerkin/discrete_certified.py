@@ -40,7 +40,6 @@ _WIDEST = -8.0  # a relative radius past this starts to spoil the hypotheses
 _PASSES = 8
 _MAX_DIGITS = 2000  # with their guard bits, these fit the precision that a certificate may have
 _TAIL_ATTEMPTS = 6
-_LATE_OBSTACLE = 4096  # steps after which F must be seen to grow
 
 
 class _TooCoarse(Exception):
@@ -163,7 +162,7 @@ class _Pass:
             longest = max(longest, size)
             self._step(length, longest - size)
             self.run.review(min(left, size + 16) - now - self.target)
-            if len(self.witnesses) == _LATE_OBSTACLE:
+            if self.run.is_due():
                 self._require_growth()
             previous = size
 

@@ -12,8 +12,6 @@ from ..monitor import Monitor
 from .discrete_result import DiscreteBlowup
 from .records import StepRecord
 
-_FIRST_REVIEW = 4096
-
 
 class TooManySteps(Rejected):
     """The run would not end within its limit of steps."""
@@ -44,14 +42,24 @@ class Run:
             raise TooManySteps(
                 f"the limit of {count} steps was reached; take longer steps, or raise it"
             )
-        if count >= _FIRST_REVIEW and count & (count - 1) == 0:
-            gained = log2_of(self.records[count // 2].k / self.records[-1].k)
-            if gained * 8 * self.max_steps < octaves_left * count / 2:
-                raise TooManySteps(
-                    f"after {count} steps, at t = {nearest_text(self.records[-1].t, 8)}, the norm "
-                    f"grows too slowly, if at all, to blow up within the limit of {self.max_steps} "
-                    "steps; take longer steps, or raise the limit"
-                )
+        if not self.is_due():
+            return
+        early, middle, last = (log2_of(self.records[m].k) for m in (count // 4, count // 2, -1))
+        gained, before = middle - last, early - middle
+        # The gain doubles with the count if ‖U‖ grows geometrically, and stays if like a power.
+        pace = min(max(gained / before, 1), 2) if before > 0 else 2
+        doublings = (8 * self.max_steps // count).bit_length()
+        if gained * sum(pace**j for j in range(1, doublings)) < octaves_left:
+            raise TooManySteps(
+                f"after {count} steps, at t = {nearest_text(self.records[-1].t, 8)}, the norm "
+                f"grows too slowly, if at all, to blow up within the limit of {self.max_steps} "
+                "steps; take longer steps, or raise the limit"
+            )
+
+    def is_due(self) -> bool:
+        """Prospects are judged at each doubling of the count, once a share of the limit is used."""
+        count = len(self.records)
+        return count >= max(self.max_steps // 64, 1024) and count & (count - 1) == 0
 
 
 def log2_of(x: Fraction) -> float:

@@ -196,7 +196,7 @@ def obstacle(field: ScaledField, times: Interval) -> list[float] | None:
     def fades(y: list[float]) -> bool:
         """Far out F is undefined, or (f, y) tends to 0, as it does with a logarithm."""
         near, far = (sampler.at([times.lo, s, *parameters], y) for s in (_FAR, _FAR**1000))
-        return far.values["delta"] == -math.inf or near.values["delta"] > far.values["delta"] == 0
+        return near.values["delta"] == -math.inf or near.values["delta"] > far.values["delta"] == 0
 
     with precision(CRUDE_BITS):
         for y in sample_directions(d)[:40]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from flint import arb
@@ -17,7 +18,8 @@ from .numbers import fraction_of, log2, nearest_text
 
 _MARGIN = arb(33) / 32
 _SMALL_PROGRAM = 200  # operations; up to here, cutting the ball into boxes is affordable
-LONGEST_FACTOR = 10**6  # `longest` looks no further than this times its first guess
+_REST = 32  # steps for which a costly attempt that failed is left alone
+_LONGEST_FACTOR = 10**6  # `longest` looks no further than this times its first guess
 
 
 class Choice(NamedTuple):
@@ -49,21 +51,24 @@ class BallFinder:
         self.system, self._tick = system, tick
         small = len(system.field.values_and_slopes) <= _SMALL_PROGRAM
         self._efforts = (0, 1, 5) if small else (0, 1)
-        self._effort = 0
-        self._ratios: dict[int, arb] = {}  # for each c, κ over the length of an Euler step
+        self._effort = self._count = 0
+        # By effort and c: κ over the length of an Euler step, and the step at which to try again.
+        self._ratios: dict[tuple[int, int], arb] = {}
+        self._retry: dict[tuple[int, int], int] = {}
 
     def find(self, start: State, k: arb) -> Choice | None:
         """A ball that passes with c = 2 if one is at hand, or else with c = 1."""
-        reach = k * self._speed(start)
+        reach, self._count = k * self._speed(start), self._count + 1
         if reach > 0:
-            for effort in sorted({0, self._effort}):
-                for c in (2, 1):
+            for effort, c in product(self._efforts, (2, 1)):
+                if effort <= self._effort and self._count >= self._retry.get((effort, c), 0):
                     if choice := self._iterated(start, k, reach, c, effort):
                         return choice
+                    self._retry[effort, c] = self._count + (_REST if effort else 0)
         choice = self.best(start, k)
         if choice is None or not choice.passes():
             return None
-        self._effort = choice.effort
+        self._effort, self._retry[choice.effort, 1] = choice.effort, 0
         doubled = self._scan(start, k, choice.effort, 2, True)
         return doubled if doubled and doubled.passes(2) else choice
 
@@ -82,14 +87,14 @@ class BallFinder:
 
     def _iterated(self, start: State, k: arb, reach: arb, c: int, effort: int) -> Choice | None:
         """κ ← c·k·K(κ) climbs to the smallest ball that maps into itself."""
-        kappa = reach * self._ratios.pop(c, _MARGIN * c)
+        kappa = reach * self._ratios.pop((effort, c), _MARGIN * c)
         for _ in range(10):
             choice = self._bound(start, k, kappa, effort)
             if choice is None or not choice.bounds.contracts(c):
                 break
             kappa = (_MARGIN * c * k * choice.bounds.K).mid()
             if choice.bounds.maps_into_itself(c):
-                self._ratios[c] = (kappa / reach).mid()
+                self._ratios[effort, c] = (kappa / reach).mid()
                 return choice
         return None
 
@@ -135,7 +140,7 @@ class BallFinder:
         octaves = log2(start.norm()) - log2(self._speed(start))
         low = high = round_down(Fraction(2) ** (round(octaves) if math.isfinite(octaves) else 0), 1)
         if passes(low):
-            cap = low * LONGEST_FACTOR
+            cap = low * _LONGEST_FACTOR
             while passes(high := low * 10):
                 if (low := high) >= cap:
                     return low

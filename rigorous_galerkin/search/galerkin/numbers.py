@@ -161,7 +161,7 @@ class Floats(Numbers):
         return result
 
     def right_side(self, program: Program) -> RightSide:
-        numpy, arithmetic = self._numpy, _numpy_arithmetic()
+        numpy, arithmetic = self._numpy, numpy_arithmetic()
 
         def evaluate(rows: Rows) -> Rows:
             outputs = program.run(arithmetic, list(numpy.array(rows)))
@@ -220,7 +220,7 @@ class Multiprecision(Numbers):
 
 
 @cache
-def _numpy_arithmetic() -> Arithmetic[Any]:
+def numpy_arithmetic() -> Arithmetic[Any]:
     import numpy
 
     names = {name: "arctan" if name == "atan" else name for name in FUNCTIONS}
