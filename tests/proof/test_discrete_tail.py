@@ -69,3 +69,18 @@ def test_a_rotation_can_stop_the_growth():
         norm_gains(method, 2, witness)
     with pytest.raises(Rejected, match="one unknown"):
         norm_gains(METHOD, 2, replace(GOOD, model=MODEL))
+
+
+def test_the_gains_are_the_documented_ones():
+    """No equation attains these bounds, so they are compared with the formulas."""
+    witness = replace(GOOD, alpha=fmpq(5, 4), gamma=fmpq(5), eta=fmpq(7, 25))
+    scalar, system = (norm_gains(METHOD, d, witness) for d in (1, 2))
+    sigma = METHOD.sigma.lo
+    assert scalar.hi == system.hi == sigma * fmpq(5, 4) * fmpq(32, 25) ** 2
+    assert scalar.lo == sigma * fmpq(18, 25) ** 2
+    assert system.lo == scalar.lo * (fmpq(24, 25) - fmpq(7, 25) * fmpq(3, 4))
+    sharp = norm_gains(
+        METHOD, 1, replace(GOOD, alpha=fmpq(101, 100), delta=fmpq(99, 100), model=MODEL)
+    )
+    gap = 0.09 * 0.01 * 1.125**2 / (1 - 0.09 * 2 * 1.125)
+    assert float(sharp.hi - fmpq(1, 9)) == pytest.approx(gap)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from flint import arb, fmpq
+from flint import arb, arb_mat, fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mpmath import mp
@@ -16,7 +16,7 @@ from rigorous_galerkin.numerics.legendre import step_basis
 from rigorous_galerkin.proof.discrete_claim import StepLength
 from rigorous_galerkin.proof.discrete_tail import Method
 from rigorous_galerkin.proof.galerkin_hypotheses import bound_step
-from rigorous_galerkin.proof.galerkin_step import Length, StepWitness, prove_step
+from rigorous_galerkin.proof.galerkin_step import Length, StepWitness, prove_step, sup_bound
 from rigorous_galerkin.proof.galerkin_system import State, System, initial_state
 from rigorous_galerkin.search.galerkin.certified import CertifiedStepper
 from rigorous_galerkin.search.galerkin.hypotheses import BallFinder
@@ -150,3 +150,43 @@ def test_the_bounds_cover_the_ball_around_every_start(effort, d):
     bounds = bound_step(System.of(Problem.parse("\n".join(lines))), start, arb(1), arb(1.5), effort)
     # The worst point is t = 2 and u = (2, 0, ...).
     assert 8 <= bounds.K < 17 and 8 <= bounds.L < 10
+
+
+def test_no_box_that_meets_the_ball_is_dropped():
+    system = System.of(Problem.parse("x' = x^8; y' = 0; x(0) = 0; y(0) = 0"))
+    bounds = bound_step(system, State(arb(0), [arb(0)] * 2, arb(0)), arb(1), arb(1), 8)
+    assert 1 <= bounds.K < 1.01 and 8 <= bounds.L < 8.01
+
+
+def test_the_quadrature_error_alone():
+    """Here L = 0 and the witness solves the Gauss sums, so nothing else covers their error."""
+    problem, length = Problem.parse("u' = cos(3*t); u(0) = 0"), Length.fixed(arb(1))
+    parts = (System.of(problem), "cG", 1, initial_state(problem), length)
+    witness = StepWitness(fmpq(2), (fmpq(0), fmpq(0)), points=3, ellipse=8)
+    sums = prove_step(*parts, witness).moments.sums.entries()
+    step = prove_step(*parts, replace(witness, slopes=tuple(x.mid().fmpq() for x in sums)))
+    with mp.workdps(DIGITS):
+        assert_holds(step, "cG", 1, weak_step(lambda t, u: [mp.cos(3 * t)], "cG", 1, 0, 1, [0]))
+    assert step.end.radius < 0.003
+
+
+@pytest.mark.parametrize(("sign", "rule", "radius"), [(1, False, 0.25), (-1, True, 2.0**-10)])
+def test_a_short_step_stretches_the_start_ball_as_its_derivative_says(sign, rule, radius):
+    system, sigma = System.of(Problem.parse(f"u' = {sign}*u^3; u(0) = 1")), fmpq(1, 1024)
+    start = State(arb(0), [arb(1)], arb(radius))
+    length = StepLength(Method("cG", 0, Interval(sigma), fmpq(3)))(start)
+    length = length if rule else Length.fixed(arb(sigma))
+    step = prove_step(system, "cG", 0, start, length, found(system, "cG", 0, start, length))
+    with mp.workdps(DIGITS):
+        u0 = 1 + mp.mpf(radius)
+        k = mpf(sigma) / u0**2 if rule else sigma
+        assert_holds(step, "cG", 0, weak_step(lambda t, u: [sign * u[0] ** 3], "cG", 0, 0, k, [u0]))
+    assert step.end.radius < radius * (1.005 if sign > 0 else 0.9995)
+
+
+@pytest.mark.parametrize("scheme", ["cG", "dG"])
+def test_the_sup_bound_is_attained_by_the_kernel(scheme):
+    basis = [b(fmpq(1, 8)) for b in step_basis(scheme, 3)]
+    slopes = [(2 * j + 1) * b for j, b in enumerate(basis)]
+    value = arb(sum(g * b for g, b in zip(slopes, basis)))
+    assert abs(sup_bound(arb_mat([slopes])) ** 2 - value) < 1e-12

@@ -5,7 +5,8 @@ from rigorous_galerkin import Problem
 from rigorous_galerkin.errors import Rejected
 from rigorous_galerkin.numerics.interval import INFINITY, Interval
 from rigorous_galerkin.proof.galerkin_system import System
-from rigorous_galerkin.proof.growth import Region, ScaledField, violation
+from rigorous_galerkin.proof.growth import Region, ScaledField, _eigenvalues_at_most, violation
+from rigorous_galerkin.proof.proposition import Growth
 from tests.weak_form import PAPER
 
 SPIRAL = "x' = (x^2 + y^2)*(x - y); y' = (x^2 + y^2)*(y + x); x(0) = 2; y(0) = 0"
@@ -58,3 +59,19 @@ def test_a_violation_must_be_proved():
         assert not left.overlaps(right)
         with pytest.raises(Rejected):
             violation(system, name, fmpq(equal), fmpq(2), point, [arb(1)])
+
+
+def test_the_pivots_find_the_largest_eigenvalue():
+    triangle = [Interval(x) for x in (2, -1, 2, 1, -1, 2)]  # the eigenvalues are 4, 1 and 1
+    assert _eigenvalues_at_most(triangle, 3, fmpq(401, 100))
+    assert not _eigenvalues_at_most(triangle, 3, fmpq(399, 100))
+
+
+@pytest.mark.parametrize(
+    ("constants", "largest"),
+    [(("3/2", 2, "1/2", "5/2", "27/10"), "5/33"), ((1, 2, 2, 100, 0), "999/1000")],
+)
+def test_each_limit_on_rho(constants, largest):
+    growth, rho = Growth(*map(fmpq, constants)), fmpq(largest)
+    assert growth.admits(Interval(rho), Interval(3))
+    assert not growth.admits(Interval(rho + fmpq(1, 1000)), Interval(3))

@@ -237,6 +237,7 @@ class _Pass:
                 break
             if result := self._prove(_Ending(count, self.state, tail, time)):
                 return result
+            break  # the next has tighter constants, which are no easier to prove
         if best is None:
             self.failures += 1
             self.target = left - 12

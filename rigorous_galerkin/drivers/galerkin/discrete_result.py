@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...model.problem import Problem
 from ...numerics.enclosure import Enclosure
@@ -16,6 +16,9 @@ from .black_box import BlackBox
 from .constants import until_text
 from .options import heading
 from .records import StepRecord, checked_sentence, write_records
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,6 +54,12 @@ class DiscreteBlowup(Result):
         if self.value is None:
             raise ValueError("an undecided run has no time")
         return float(self.value)
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """The nodes, their norms and the steps, also written to `path` (.png, .svg or .pdf)."""
+        from ..figures.galerkin import plot_discrete
+
+        return plot_discrete(self, path)
 
     def write_steps(self, path: PathLike) -> None:
         """A CSV file with a row for each step."""

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from flint import arb, arb_poly
 
@@ -25,6 +25,9 @@ from ..result import Result
 from .black_box import BlackBox
 from .options import heading
 from .records import StepRecord, checked_sentence, write_records
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Polynomial(NamedTuple):
@@ -105,6 +108,12 @@ class GalerkinSolution(Result):
             if self._pieces[m].continuous:
                 return self._shown([Interval(0)] * len(self.problem.names))
             return self._shown([a - b for a, b in zip(self._at(m + 1, arb(0)), self._left(m))])
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """The solution, its norm and its steps, also written to `path` (.png, .svg or .pdf)."""
+        from ..figures.galerkin import plot_march
+
+        return plot_march(self, path)
 
     def write_steps(self, path: PathLike) -> None:
         """A CSV file with a row for each step."""

@@ -21,6 +21,7 @@ from ...proof.galerkin_step import Length
 from ...proof.galerkin_system import State
 from ...proof.growth import CONDITIONS, Region, ScaledField
 from ...proof.proposition import geometric_duration
+from ...proof.sphere import directions
 from .certified import CertifiedStepper
 from .growth import Sampler, loosened
 from .hypotheses import Choice, short
@@ -39,7 +40,7 @@ class TailPlanner:
     def candidates(self, state: State) -> Iterator[tuple[TailWitness, Interval]]:
         """Witnesses, with the time that follows if their growth constants can be proved."""
         norm = Interval.from_ball(state.norm())
-        if not norm.lo > 0:
+        if not norm.lo > 0 or not self._is_bounded(state, norm):
             return
         for slack in (None, *_SLACKS) if len(state.centre) == 1 else _SLACKS:
             try:
@@ -49,6 +50,21 @@ class TailPlanner:
                 yield witness, tail_time(self.method, state, witness)
             except Rejected as error:
                 self.trouble = str(error)
+
+    def _is_bounded(self, state: State, norm: Interval) -> bool:
+        """No bisection helps if the scaled derivative has no bound even along one ray."""
+        now, top = Interval.from_ball(state.time).hi, max(state.centre, key=lambda x: abs(x))
+        ray = directions(
+            [Interval(fmpq(round(64 * float(x / abs(top))), 64)) for x in state.centre]
+        )
+        others = [Interval(now), Interval(0, 1 / (norm.lo * 2**64)), *self.field.system.ranges]
+        try:
+            if all(x.is_bounded() for x in self.field.ranges("gamma", ray, others)):
+                return True
+        except Rejected:
+            pass
+        self.trouble = f"{CONDITIONS['gamma']} is not proved for any γ as u tends to infinity"
+        return False
 
     def _settle(self, state: State, norm: Interval, slack: float | None) -> TailWitness:
         """The constants set the region that they must hold on. Go round until they do."""

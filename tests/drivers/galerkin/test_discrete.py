@@ -80,7 +80,7 @@ def test_self_similar_problems_sum_to_a_geometric_series(text, F, beta, start, u
     [
         "u' = (t - 1)*u^2; u(0) = 1",  # it decays first
         "u' = u^2 - 2*u + 3; u(0) = 1",
-        "u' = u^2*tanh(u) + log(1 + u^2); u(0) = 2",
+        "u' = u^2 + tanh(u) + log(1 + u^2); u(0) = 2",
         "u' = u^2*(1 + abs(t - 1/3)); u(0) = 1",
         "u' = u^2 + abs(u - 100)/100; u(0) = 1",  # a weak kink
         "u' = u^2 + sqrt(t); u(0) = 1",

@@ -166,3 +166,10 @@ def test_there_is_no_value_off_the_mesh():
             call()
     with pytest.raises(rg.InputError, match="node"):
         solution.jump(1)
+
+
+def test_a_range_survives_a_change_of_space():
+    text = "x' = 0; y' = 0; x(0) = [1, 2]; y(0) = 0"
+    solution = rg.march(text, scheme="cG", steps=[1, 1], degrees=0, subspaces=[1, [[1, 1]]])
+    for value in solution.left(2):
+        assert "1/2" in value and 1 in value and value.width < 0.8
