@@ -4,6 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .drivers.bench.study import study as study
+    from .drivers.bench.study_result import Study as Study
+    from .drivers.bench.study_result import StudyRow as StudyRow
+    from .drivers.bench.sweep import Sweep as Sweep
+    from .drivers.bench.sweep import SweepRow as SweepRow
+    from .drivers.bench.sweep import sweep as sweep
     from .drivers.blowup import Blowup as Blowup
     from .drivers.blowup import blowup_time as blowup_time
     from .drivers.galerkin.black_box import BlackBox as BlackBox
@@ -45,6 +51,10 @@ _HOMES = {
     "Solution": "drivers.solution",
     "StepCheck": "drivers.galerkin.step",
     "StepRecord": "drivers.galerkin.records",
+    "Study": "drivers.bench.study_result",
+    "StudyRow": "drivers.bench.study_result",
+    "Sweep": "drivers.bench.sweep",
+    "SweepRow": "drivers.bench.sweep",
     "Undecided": "errors",
     "Verified": "drivers.verify",
     "blowup_time": "drivers.blowup",
@@ -54,6 +64,8 @@ _HOMES = {
     "heat_equation": "model.heat",
     "march": "drivers.galerkin.march",
     "solve": "drivers.solve",
+    "study": "drivers.bench.study",
+    "sweep": "drivers.bench.sweep",
     "verify": "drivers.verify",
 }
 

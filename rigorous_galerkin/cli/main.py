@@ -21,6 +21,8 @@ COMMANDS = [
     "discrete",
     "constants",
     "step",
+    "study",
+    "sweep",
     "verify",
     "examples",
     "heat",

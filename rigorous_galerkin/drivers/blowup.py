@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from flint import fmpq
 
@@ -27,6 +27,9 @@ from .outcome import RANGE_LIMITED, printed_digits, shortfall_line
 from .pursuit import Pursuit
 from .result import Result
 from .survey import survey
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _RATE_LINES = _RATE_DIGITS = 12
 
@@ -69,6 +72,12 @@ class Blowup(Result):
             bounded = sum(rate.kind == "bounded" for rate in self.rates)
             lines.append(f"{bounded} unknowns stay bounded. --json gives the rate of each unknown.")
         return "\n".join([*lines, shortfall_line(self.digits, self.steps, self.reason)])
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """The solution, its norm and its steps, also written to `path` (.png, .svg or .pdf)."""
+        from .figures.flows import plot_blowup
+
+        return plot_blowup(self, path)
 
     def _certificate(self) -> Certificate:
         return Certificate("blowup", self.problem.text, self._claim(), self._witness)

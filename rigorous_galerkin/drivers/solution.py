@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ..errors import InputError, Undecided
 from ..model.expression import Expr
@@ -18,8 +18,12 @@ from ..proof.flow.course import Course
 from ..proof.flow.orbit import Orbit
 from ..proof.solve_claim import Witness, follow_all, hull, theorem
 from ..search.flow.marcher import Marcher, Stalled
+from .files import PathLike
 from .outcome import shortfall_line
 from .result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -74,6 +78,12 @@ class Solution(Result):
     def __repr__(self) -> str:
         statement = theorem(self.problem, self.until, self._claim()["state"])
         return f"{statement}\n{shortfall_line(self.digits, self.steps, self.reason)}"
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """The solution, its norm and its steps, also written to `path` (.png, .svg or .pdf)."""
+        from .figures.flows import plot_solution
+
+        return plot_solution(self, path)
 
     def _certificate(self) -> Certificate:
         return Certificate("solve", self.problem.text, self._claim(), self._witness)

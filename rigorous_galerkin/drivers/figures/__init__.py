@@ -1,0 +1,1 @@
+"""From results to figures. Importing these modules loads matplotlib."""

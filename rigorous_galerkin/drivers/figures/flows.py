@@ -1,0 +1,164 @@
+"""The figures of `blowup` and `solve`, from a replay of their proofs."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+from matplotlib.figure import Figure
+
+from ...errors import Rejected
+from ...model.expression import number
+from ...model.inputs import constant
+from ...numerics.balls import binary_exponent, midpoint, precision, to_fmpq, to_fraction
+from ...numerics.enclosure import Enclosure
+from ...numerics.interval import Interval
+from ...plots.history import History, Sample, Stride, draw_history
+from ...proof.escape.ascent import Ascent, prove_tail
+from ...proof.escape.chart import enter_chart
+from ...proof.escape.system import System
+from ...proof.flow.course import Course
+from ...proof.flow.orbit import Orbit
+from ...proof.flow.ranges import cover
+from ...proof.solve_claim import follow_all, hull
+from ...search.flow.marcher import Marcher, Stalled
+from ..files import PathLike
+from .sampling import thinned, time_text
+from .saving import drawn
+
+if TYPE_CHECKING:
+    from ..blowup import Blowup
+    from ..solution import Solution
+
+_ACCURACY = 40  # bits, of the values between nodes
+_FEWEST_SAMPLES, _MOST_SAMPLES = 24, 200
+_WORK = 2400  # samples × unknowns × pieces, which each cost a proved step
+_DECADES = 6  # of T − t that are drawn past the last node
+_MOST_STEPS = 200  # from one sample to the next
+
+
+def plot_solution(solution: "Solution", path: PathLike | None) -> Figure:
+    return drawn(lambda: draw_history(_passage(solution)), path)
+
+
+def plot_blowup(blowup: "Blowup", path: PathLike | None) -> Figure:
+    return drawn(lambda: draw_history(_escape(blowup)), path)
+
+
+def _passage(solution: "Solution") -> History:
+    problem, witness = solution.problem, solution._witness
+    course = Course(problem, solution.backward)
+    with precision(max(route.bits for route in witness.routes)):
+        paths = follow_all(course, constant(solution.until, "the end time"), witness)
+        span, count = min(path[-1].x for path in paths), _sample_count(paths)
+        samples = _samples(course, paths, [span * fmpq(i, count) for i in range(count + 1)])
+        strides = [stride for path in paths for stride in _strides(path)]
+    return History("Solution", problem.time_name, problem.names, samples, strides, True)
+
+
+def _escape(blowup: "Blowup") -> History:
+    """With ranges, the picture ends at the earliest time at which some solution may blow up."""
+    problem, witness, time = blowup.problem, blowup._witness, blowup.time
+    course = Course(problem, blowup.backward)
+    end = time.upper if blowup.backward else time.lower
+    paths, strides = [], []
+    with precision(max(ascent.bits for ascent in witness.ascents)):
+        for piece, ascent in zip(cover(course, witness.splits, witness.ordered), witness.ascents):
+            path = list(course.orbit(piece, ascent.bits).follow(ascent.steps))
+            strides += [*_strides(path), *_strides(_chart_orbits(path[-1], ascent), True)]
+            paths.append(path)
+        span = abs(course.time(Interval(0)) - Interval(to_fmpq(end))).lo
+        closest = to_fmpq(time.width) * (fmpq(1, 100) if course.ranges else 10)
+        stops = _approach(span, min(closest, span / 100), paths)
+        samples = _samples(course, paths, stops, until=stops[-1])
+    name = "T" if not course.ranges else "max T" if blowup.backward else "min T"
+    return History(
+        *("Solution", problem.time_name, problem.names, samples, strides, True),
+        *(end, name, time_text(time)),
+    )
+
+
+def _chart_orbits(orbit: Orbit, ascent: Ascent) -> list[Orbit]:
+    if ascent.chart is None:
+        return []
+    with precision(ascent.bits):
+        system = System(orbit.field, ascent.exponentials)
+        point = system.coordinates(orbit)
+        start = enter_chart(prove_tail(system, point, ascent.tail), point, ascent.chart)
+        return list(start.follow(ascent.chart_steps))
+
+
+def _strides(orbits: Iterable[Orbit], in_chart: bool = False) -> list[Stride]:
+    return [
+        Stride(to_fraction(midpoint(t.k)), float(t.self_mapping), float(t.contraction), in_chart)
+        for t in (orbit.tube for orbit in orbits)
+        if t is not None
+    ]
+
+
+def _sample_count(paths: Sequence[Sequence[Orbit]]) -> int:
+    size = len(paths) * len(paths[0][0].centre)
+    return min(max(_WORK // size, _FEWEST_SAMPLES), _MOST_SAMPLES)
+
+
+def _approach(span: fmpq, closest: fmpq, paths: Sequence[Sequence[Orbit]]) -> list[fmpq]:
+    """Elapsed times: evenly spaced at first, and then with gaps to `span` that shrink evenly."""
+    count = _sample_count(paths) // 2
+    stops, gap = [fmpq(0)], span
+    last_gap = max(span - max(path[-1].x for path in paths), closest)
+    goal = max(last_gap / 10**_DECADES, closest)
+    while gap > goal:
+        is_covered = span / 1000 > gap > 4 * last_gap and len(paths) == 1  # by the nodes
+        gap = (
+            last_gap
+            if is_covered
+            else gap - min(span / count, gap * min(fmpq(20, count), fmpq(1, 2)))
+        )
+        if gap > 0:
+            unit = fmpq(2) ** (binary_exponent(Interval(gap).ball()) - 12)
+            stops.append(((span - gap) / unit).floor() * unit)
+    return stops
+
+
+def _samples(
+    course: Course,
+    paths: Sequence[Sequence[Orbit]],
+    stops: Sequence[fmpq],
+    until: fmpq | None = None,
+) -> list[Sample]:
+    """The hull over all pieces, at the stops and at the nodes, for as long as all are enclosed."""
+    nodes = [orbit.x for orbit in thinned(paths[0]) if until is None or orbit.x <= until]
+    if len(paths) > 1:  # each piece has its own nodes, so most of these cost a step
+        nodes = thinned(nodes, 4 * _sample_count(paths))
+    times = sorted({*stops, *nodes})
+    return [
+        Sample(_middle(course.time(Interval(x))), list(hull(course.problem.names, orbits).values()))
+        for x, *orbits in zip(times, *(_dense(path, times) for path in paths))
+    ]
+
+
+def _middle(time: Interval) -> Fraction:
+    return Enclosure.of(time).midpoint
+
+
+def _dense(path: Sequence[Orbit], times: Iterable[fmpq]) -> Iterator[Orbit]:
+    """As `Solution.__call__`, but to few digits, and also past the last node."""
+    orbit = path[0]
+    for x in times:
+        node = path[bisect_right(path, x, key=lambda orbit: orbit.x) - 1]
+        if node is not path[-1] or node.x >= orbit.x:
+            orbit = node
+        if orbit.x < x:
+            marcher = Marcher(
+                replace(orbit, end=number(x), finished=False), _ACCURACY, lambda: None
+            )
+            try:
+                while not marcher.orbit.finished and len(marcher.steps) < _MOST_STEPS:
+                    marcher.advance()
+            except (Stalled, Rejected):
+                return
+            if not (orbit := marcher.orbit).finished:
+                return
+        yield orbit
