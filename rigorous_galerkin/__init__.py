@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from .drivers.blowup import Blowup as Blowup
     from .drivers.blowup import blowup_time as blowup_time
     from .drivers.galerkin.black_box import BlackBox as BlackBox
-    from .drivers.galerkin.constants import GrowthConstants as GrowthConstants
     from .drivers.galerkin.constants import growth_constants as growth_constants
+    from .drivers.galerkin.constants_result import GrowthConstants as GrowthConstants
     from .drivers.galerkin.discrete import discrete_blowup_time as discrete_blowup_time
     from .drivers.galerkin.discrete_result import DiscreteBlowup as DiscreteBlowup
     from .drivers.galerkin.march import march as march
@@ -43,7 +43,7 @@ _HOMES = {
     "DiscreteBlowup": "drivers.galerkin.discrete_result",
     "Enclosure": "numerics.enclosure",
     "GalerkinSolution": "drivers.galerkin.piecewise",
-    "GrowthConstants": "drivers.galerkin.constants",
+    "GrowthConstants": "drivers.galerkin.constants_result",
     "InputError": "errors",
     "Problem": "model.problem",
     "Rate": "proof.escape.rates",

@@ -18,6 +18,7 @@ from .options import approximate_numbers, right_sides
 from .records import approximate_record
 
 _FEWEST_BITS = 24  # of the late steps, which weigh little in the sum
+_STIFFEST = 4  # Newton's method also finds solutions that the fixed-point iteration never would
 
 
 def approximate_time(run: Run, tolerance: Expr | None) -> DiscreteBlowup:
@@ -69,6 +70,8 @@ def _march(run: Run, numbers: Numbers, tolerance: Expr | None) -> DiscreteBlowup
         place = Place(t, k, value)
         goal = numbers.size([norm]) - max(numbers.bits - 2 - (longest - length), _FEWEST_BITS)
         slopes = stepper.solve(place, predictor.guess(norm) or stepper.fresh_guess(place), goal)
+        if stepper.stiffness > _STIFFEST:
+            raise Rejected("k·‖D_uF‖ is far above 1, so the solution found may not be the paper's")
         predictor.record(slopes, norm)
         run.records.append(approximate_record(numbers, place, norm, r, value))
         value = [x + g for x, g in zip(value, slopes[:: r + 1])]

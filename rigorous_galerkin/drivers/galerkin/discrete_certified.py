@@ -245,7 +245,7 @@ class _Pass:
                 raise Rejected(
                     f"the first {count} steps are proved, but not the rest "
                     f"({self.planner.trouble}). "
-                    f"Try a smaller scale; {OUTSIDE_THE_CLASS}"
+                    f"A smaller scale may help; {OUTSIDE_THE_CLASS}"
                 )
             return None
         size = log2_of(max(abs(best.midpoint), best.width))

@@ -13,7 +13,7 @@ from ...search.galerkin.numbers import nearest_text
 from ..files import PathLike
 from ..result import Result
 from .black_box import BlackBox
-from .constants import until_text
+from .constants_result import until_text
 from .options import heading
 from .records import StepRecord, checked_sentence, write_records
 

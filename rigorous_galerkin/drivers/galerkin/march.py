@@ -211,10 +211,9 @@ class _March:
                     ]
                 t, k = numbers.of(self.times[m].ball()), numbers.of(self.lengths[m].ball())
                 place, solver = Place(t, k, value), stepper(space, r)
-                rough = solver.fresh_guess(place)
-                scale = numbers.size([*value, *solver.fixed_point_map(place, rough)])
-                goal = (scale if scale > -math.inf else 0) - numbers.bits + 2
-                slopes = solver.solve(place, rough, goal + _SPARE_BITS / 2 * (numbers.bits > 53))
+                slopes = solver.solve_alone(
+                    place, numbers.bits - 2 - _SPARE_BITS / 2 * (numbers.bits > 53)
+                )
                 rows = [value, *(slopes[j :: r + 1] for j in range(r + 1))]
                 if space is not None:
                     rows = numbers.product(rows, embedding(space))

@@ -53,6 +53,7 @@ class Stepper:
         self._rules: dict[int | Piece, Rule] = {}
         self._inverse: Any = None
         self._age = 0  # of the Newton matrix, in steps
+        self.stiffness = 0.0  # the largest entry of k·D_uF that went into it
         self._rate = 0.0  # log₂ of the factor by which an iteration last cut the error
         self._latest: tuple[Rows, Rows, Rows] = ([], [], [])  # the last path, values and sums
 
@@ -61,9 +62,18 @@ class Stepper:
         self._inverse, self._rate = None, 0.0
         return [place.k * 0] * (len(place.value) * (self.r + 1))
 
-    def fixed_point_map(self, place: Place, slopes: list[Number]) -> list[Number]:
-        """One rough application of it, to learn the size of a step."""
-        return self._image([self._rule(self.r + 2)], place, slopes)
+    def solve_alone(self, place: Place, bits: float) -> list[Number]:
+        """The slopes of a step that is unlike the last, to `bits` of the solution's size."""
+        slopes = self.fresh_guess(place)
+        scale = self.numbers.size(
+            [*place.value, *self._image([self._rule(self.r + 2)], place, slopes)]
+        )
+        for _ in range(_MAX_SETBACKS):  # on a stiff step, the first scale is far too large
+            slopes = self.solve(place, slopes, (scale if scale > -math.inf else 0) - bits)
+            scale, assumed = self.numbers.size([*place.value, *slopes]), scale
+            if scale >= assumed - 4:
+                break
+        return slopes
 
     def solve_with(self, n: int, place: Place, guess: list[Number], goal: float) -> list[Number]:
         """The slopes, with the n-point Gauss rule for the integrals."""
@@ -206,6 +216,9 @@ class Stepper:
                 moved = values
             pairs = zip(moved, values)
             changes.append([[float((a - b) / h * place.k) for a, b in zip(*p)] for p in pairs])
+        self.stiffness = max(abs(x) for by_output in changes for J in by_output for x in J)
+        if not math.isfinite(self.stiffness):
+            raise Rejected("the iteration does not converge: D_uF is beyond the range of floats")
         with precision(CRUDE_BITS):
             table = gauss_table(self.scheme, self.r, self.r + 2)
             basis, rows = table.basis.tolist(), []

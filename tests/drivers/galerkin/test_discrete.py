@@ -216,3 +216,8 @@ def test_records_rows_pickles_and_contexts(tmp_path, monkeypatch):
         k, norm, K, L, kappa = (float(row[key]) for key in ("k", "norm", "K", "L", "kappa"))
         assert k * norm == pytest.approx(1 / 4) and k * K <= kappa
         assert float(row["contraction"]) == pytest.approx(k * L)
+
+
+def test_an_approximation_does_not_follow_a_distant_solution():
+    with pytest.raises(rg.Undecided, match="step 1"):
+        run(PAPER, scale="1e30", arithmetic="numpy")

@@ -173,3 +173,11 @@ def test_a_range_survives_a_change_of_space():
     solution = rg.march(text, scheme="cG", steps=[1, 1], degrees=0, subspaces=[1, [[1, 1]]])
     for value in solution.left(2):
         assert "1/2" in value and 1 in value and value.width < 0.8
+
+
+def test_a_stiff_step_is_solved_or_refused_in_approximation():
+    options = {"scheme": "dG", "steps": [1], "degrees": 0, "arithmetic": "mpmath"}
+    (value,) = rg.march("u' = -10^30*(u - 2); u(0) = 1", **options)(1)
+    assert abs(value - 2) < 1e-15
+    with pytest.raises(rg.Undecided, match="does not converge"):
+        rg.march("u' = exp(u); u(0) = 1000", **options)
