@@ -52,6 +52,7 @@ class Pursuit:
     def run(self, piece: Piece) -> Run:
         """Raises NotProved or Stopped. More precision cannot help a piece that has a width."""
         self.reached, self.steps, self.best = fmpq(0), 0, None
+        self._patience.renew()
         if not is_point(piece):
             return self._prove(piece, self.digits, may_retry=False)
         for digits in stages(self.digits):
@@ -95,23 +96,25 @@ class Pursuit:
                     if is_stuck or not may_retry or self._guard > _MOST_GUARD_BITS:
                         raise self._not_proved(stall) from stall
             previous = marcher.orbit
-            self._guard += marcher.accuracy
+            self._guard += marcher.accuracy + min(marcher.accuracy, 80)
 
     def _climb(self, marcher: Marcher, may_retry: bool) -> tuple[Finder, Found]:
         """March in t until a tail is proved."""
         self._orbits, self._sharpener = [marcher.orbit], None
+        # A single point that is known to blow up is followed for as long as it takes.
+        may_give_up = self._horizon is None and self.best is None
         for finder in self._finders:
             finder.restart()
         while True:
             for finder in self._finders:
                 if found := finder.look(marcher.orbit):
-                    self._patience.renew()
                     return finder, found
             if self._horizon is not None and marcher.orbit.x >= self._horizon:
                 raise NotProved("the solution does not blow up before the horizon", final=True)
             if self._horizon is not None and marcher.is_crawling(self._horizon):
                 raise NotProved(TOO_STIFF, final=True)
-            if self._horizon is None and not self._patience.allows(marcher):
+            at_saddle = any(finder.is_at_saddle() for finder in self._finders)
+            if may_give_up and not self._patience.allows(marcher, at_saddle):
                 raise self._not_proved(None, final=True)
             if may_retry and marcher.is_wide():
                 raise Stalled(None)
@@ -166,6 +169,7 @@ class Pursuit:
         return run
 
     def _tick(self) -> None:
+        self._patience.spend()
         self._monitor.tick(self._describe)
 
     def _describe(self) -> str:

@@ -79,7 +79,7 @@ def _explain_blowup(orbits: Sequence[Orbit], finders: Sequence[Finder]) -> str:
             "its norm does not grow in every direction. Oscillating blow-up is out of reach"
         )
     for finder in finders:
-        if finder.repelling is not None:
+        if finder.repelling is not None and finder.is_at_saddle():
             kind = "a saddle" if finder.repelling.excess > 0.01 else "a neutral"
             return (
                 f"the solution seems to blow up along {kind} direction, which does not attract "
@@ -90,7 +90,8 @@ def _explain_blowup(orbits: Sequence[Orbit], finders: Sequence[Finder]) -> str:
         return _FASTER
     return (
         "the solution seems to blow up, but no weights were found under which it settles. Its "
-        "rate may not be a rational power, as with a factor log(u). If it is one, try --weights"
+        "rate may not be a rational power, as with a factor log(u). If it is one, try --weights, "
+        "or a --horizon, which lifts the limit on the search"
     )
 
 

@@ -48,7 +48,7 @@ class Finder:
         self.history: list[Growth] = []
         self.repelling: Repelling | None = None  # what the last look met, if anything
         self._records = [arb(0)] * self.system.clock
-        self._looks = self._declined = self._next_shell = 0
+        self._looks = self._repelled = self._declined = self._next_shell = 0
         self._boxes = _FIRST_BOXES
 
     def look(self, orbit: Orbit) -> Found | None:
@@ -58,15 +58,21 @@ class Finder:
         except Rejected:
             return None
         sizes = [largest([x.mid()]) for x in point[:-1]]
-        if not any(size > 1.5 * record for size, record in zip(sizes, self._records)):
+        factor = 1.5 if self._looks < 30 else 8  # a long wait is likely to go on
+        if not any(size > factor * record for size, record in zip(sizes, self._records)):
             return None
         self._records = [largest(pair) for pair in zip(sizes, self._records)]
         self._looks += 1
         found = self.trap_at(point) or self._shell_at(point)
+        self._repelled = self._repelled + 1 if self.repelling else 0
         if found and found.escape.h.hi > 32 * found.escape.h.lo and self._declined < 12:
             self._declined += 1  # the chart would start far from where it is at home
             return None
         return found
+
+    def is_at_saddle(self) -> bool:
+        """Whether the solution has long followed a direction that does not attract."""
+        return self._repelled >= 8
 
     def trap_at(self, point: Sequence[arb]) -> Found | None:
         self.repelling, tried = None, set()
@@ -127,9 +133,9 @@ class Finder:
     def _trap_with(self, weights: Weights | None, pivot: int, point: Sequence[arb]) -> Found | None:
         """An unknown that repels may only have too small a weight, so that is raised."""
         for _ in range(4):
-            self._tick()
             if weights is None:
                 break
+            self._tick()
             try:
                 scaled = scaled_system(self.system, weights)
                 with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
