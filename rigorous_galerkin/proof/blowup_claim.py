@@ -1,5 +1,6 @@
 """The claim of `blowup`: every solution blows up, at a time within the bounds."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, get_args
@@ -13,7 +14,7 @@ from .claims import read_enclosure, read_field, read_number, require_within
 from .escape.ascent import Ascent, Singularity, replay_ascent
 from .escape.rates import Kind, Rate, common_rates
 from .flow.course import Course
-from .flow.orbit import Orbit
+from .flow.orbit import Orbit, check_load
 from .flow.ranges import LEAF, Slab, cover, prove_regular, slabs, slabs_beyond
 from .theorem import Theorem, the_solution
 
@@ -63,11 +64,12 @@ def theorem(
 ) -> Theorem:
     subject = the_solution(problem)
     direction = " in the past" if backward else ""
+    end = "T_(∞)" if re.search(r"\bT\b", problem.text) else "T"  # T is often a temperature
     sentences = [
         f"{subject} exists and is unique until it blows up{direction}, at a time",
-        f"$T ∈ [{bounds[0]}, {bounds[1]}]$.",
-        *([f"As $`{problem.time_name}` → T$:"] if rates else []),
-        *(rate.sentence(problem.time_name) for rate in rates),
+        f"${end} ∈ [{bounds[0]}, {bounds[1]}]$.",
+        *([f"As $`{problem.time_name}` → {end}$:"] if rates else []),
+        *(rate.sentence(problem.time_name, end) for rate in rates),
     ]
     return Theorem(problem, tuple(sentences), time)
 
@@ -78,6 +80,7 @@ def replay(problem: Problem, witness: Witness, claim: dict[str, Any]) -> Theorem
     course = Course(problem, backward)
     pieces = cover(course, witness.splits, witness.ordered)
     require(len(pieces) == len(witness.ascents), "each piece of the ranges has an ascent")
+    check_load(steps for a in witness.ascents for steps in (a.steps, a.chart_steps))
     runs = []
     for piece, ascent in zip(pieces, witness.ascents):
         orbits = list(course.orbit(piece, ascent.bits).follow(ascent.steps))

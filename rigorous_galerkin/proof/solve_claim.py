@@ -13,7 +13,7 @@ from ..numerics.balls import ends, precision, to_fraction
 from ..numerics.enclosure import Enclosure
 from .claims import read_enclosure, read_field, require_within
 from .flow.course import Course
-from .flow.orbit import Orbit, Step
+from .flow.orbit import Orbit, Step, check_load
 from .flow.ranges import LEAF, cover, prove_regular, slabs, slabs_between
 from .theorem import Theorem, the_solution
 
@@ -80,6 +80,7 @@ def replay(problem: Problem, witness: Witness, claim: dict[str, Any]) -> Theorem
     claimed = {name: read_enclosure(value) for name, value in bounds.items()}
     require(set(claimed) == set(problem.names), "the claim names the problem's unknowns")
     course = Course(problem, read_field(claim, "backward", bool))
+    check_load(route.steps for route in witness.routes)
     state = combine(course, until, witness, follow_all(course, until, witness))
     for name, enclosure in claimed.items():
         require_within(state[name], enclosure, name)

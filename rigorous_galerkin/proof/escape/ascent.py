@@ -15,7 +15,7 @@ from ...numerics.interval import Interval
 from ..flow.orbit import Orbit, Step, check_bits
 from .chart import Chart, enter_chart, leave_chart
 from .rates import Rate, prove_rates
-from .region import Escape
+from .region import Escape, modest_precision
 from .shell import Shell, prove_shell
 from .system import System, scaled_system
 from .trap import Trap, pivot_frame, prove_trap
@@ -69,7 +69,8 @@ def conclude(
     if charted is not None and charted.finished:
         elapsed = elapsed.meet(Interval.from_ball(charted.box()[-1]))
     require(elapsed.is_bounded(), "the time is bounded")
-    rates = prove_rates(last, elapsed, names)
+    with modest_precision():
+        rates = prove_rates(last, elapsed, names)
     # An added unknown can reach infinity alone: exp(1/(1 − u)) does at u = 1.
     require(any(rate.sign for rate in rates), "one of the problem's own unknowns blows up")
     return Singularity(elapsed, rates, _heading(first, rates[0].sign))

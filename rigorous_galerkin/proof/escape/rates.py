@@ -45,8 +45,8 @@ class Rate:
             "constant": self.constant and self.constant.to_json(),
         }
 
-    def sentence(self, time_name: str) -> str:
-        u, gap = f"`{self.name}`", f"|T − `{time_name}`|"
+    def sentence(self, time_name: str, end: str = "T") -> str:
+        u, gap = f"`{self.name}`", f"|{end} − `{time_name}`|"
         if self.kind == "bounded":
             return f"${u}$ tends to a limit in ${self.constant}$."
         limit = f"${u} → {'+' if self.sign > 0 else '−'}∞$"

@@ -1,13 +1,17 @@
 """What follows once a solution is known to stay in a region where h > 0."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
-from flint import fmpq
+from flint import ctx, fmpq
 
 from ...errors import require
+from ...numerics.balls import precision
 from ...numerics.interval import Interval
 from .system import ScaledSystem
+
+_MODEST_BITS = 1024
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,11 @@ class Escape:
     @property
     def time(self) -> Interval:
         return self.limits[self.scaled.system.clock]
+
+
+def modest_precision() -> AbstractContextManager[None]:
+    """For work that no digit of the time depends on, and whose cost a witness must not set."""
+    return precision(min(ctx.prec, _MODEST_BITS))
 
 
 def drift_region(

@@ -13,7 +13,7 @@ from ...model.program import Program
 from ...model.scaling import s_range
 from ...numerics.interval import Interval
 from ..sphere import holds_on_sphere
-from .region import Escape, drift_factors, drift_region, stays_within
+from .region import Escape, drift_factors, drift_region, modest_precision, stays_within
 from .system import ScaledSystem
 
 MAX_BOXES = 50_000
@@ -57,7 +57,7 @@ def prove_shell(
     program = shell_program(scaled)
     s, entry = enter_shell(scaled, point)
     require(0 < shell.slowest <= shell.fastest, "0 < h₋ ≤ h₊")
-    bounds, factors = Interval(shell.slowest, shell.fastest), drift_factors(scaled, s)
+    bounds = Interval(shell.slowest, shell.fastest)
     drifting = drift_region(scaled, entry, shell.margins)
 
     def region(directions: Sequence[Interval], others: Sequence[Interval]) -> list[Interval]:
@@ -66,13 +66,16 @@ def prove_shell(
 
     def holds(directions: list[Interval], others: list[Interval]) -> bool:
         h, *parts = program.run(INTERVALS, [*region(directions, others), *s_range(others[-1])])
-        movements = [factor * part / bounds for factor, part in zip(factors, parts)]
+        movements = [factor * part for factor, part in zip(factors, parts)]
         return h.within(bounds) and stays_within(movements, shell.margins)
 
-    require(
-        holds_on_sphere(len(scaled.growing), [*drifting, Interval(0, s.hi)], holds, budget),
-        "on the whole sphere, h₋ ≤ h ≤ h₊ and the time and bounded unknowns keep to margins",
-    )
+    with modest_precision():
+        factors = [factor / bounds for factor in drift_factors(scaled, s)]
+        others = [x + Interval(0) for x in (*drifting, Interval(0, s.hi))]  # rounds long ends out
+        require(
+            holds_on_sphere(len(scaled.growing), others, holds, budget),
+            "on the whole sphere, h₋ ≤ h ≤ h₊ and the time and bounded unknowns keep to margins",
+        )
     limits = dict(zip(scaled.drift, drifting))
     limits[scaled.system.clock] = entry[-1] + s / bounds
     whole = region([Interval(-1, 1)] * len(scaled.growing), drifting)

@@ -13,7 +13,7 @@ from ...model.interval_arithmetic import INTERVALS
 from ...model.program import Program
 from ...model.scaling import s_range
 from ...numerics.interval import Interval
-from .region import Escape, drift_factors, drift_region, stays_within
+from .region import Escape, drift_factors, drift_region, modest_precision, stays_within
 from .system import ScaledSystem
 
 
@@ -49,6 +49,7 @@ class PivotFrame:
 
     def enter(self, point: Sequence[arb], sign: int) -> tuple[Interval, list[Interval]]:
         """The s and y of a point of the system."""
+        require(sign in (-1, 1), "the pivot's sign is ±1")
         u, weights = [Interval.from_ball(x) for x in point], self.scaled.weights
         size = u[self.pivot] * Interval(sign)
         require(size.lo > 0 and size.is_bounded(), "the pivot is finite and has the stated sign")
@@ -95,12 +96,14 @@ def _prove_invariant(
     n, rows = len(frame.free), trap.form
     require(len(trap.centre) == len(rows) == n and all(len(row) == n for row in rows), "P is n × n")
     require(all(rows[i][j] == rows[j][i] for i in range(n) for j in range(i)), "P is symmetric")
-    form, decay = arb_mat([list(row) for row in rows]), arb(trap.decay or 0)
-    require(is_positive_definite(form), "P is positive definite")
+    with modest_precision():
+        form, decay = arb_mat([list(row) for row in rows]), arb(trap.decay or 0)
+        require(is_positive_definite(form), "P is positive definite")
+        inverse = form.inv(nonstop=True)
     offsets = [entry[i] - Interval(c) for i, c in zip(frame.free, trap.centre)]
     require(quadratic_form(form, offsets) < 1, "the solution starts in the ellipsoid")
 
-    inverse, central, region = form.inv(nonstop=True), list(region), list(region)
+    central, region = list(region), list(region)
     for k, (i, c) in enumerate(zip(frame.free, trap.centre)):
         reach = Interval.from_ball(inverse[k, k].abs_upper().sqrt()).hi
         central[i], region[i] = Interval(c), Interval(c) + Interval(-reach, reach)
@@ -110,9 +113,10 @@ def _prove_invariant(
     jacobian = arb_mat(n, n)
     for (i, j), slope in zip(frame.pattern, frame.slopes.run(INTERVALS, [*region, *scales])):
         jacobian[i, j] = slope.ball()
-    product = form * jacobian
-    margin = -(product + product.transpose()) - form * (2 * decay)
-    require(is_positive_definite(margin), "the trap attracts, PA + AᵀP < −2λP")
+    with modest_precision():
+        product = form * jacobian
+        margin = -(product + product.transpose()) - form * (2 * decay)
+        require(is_positive_definite(margin), "the trap attracts, PA + AᵀP < −2λP")
     return region
 
 

@@ -10,13 +10,14 @@ from ...model.expression import Expr
 from ...model.field import Field
 from ...model.interval_arithmetic import INTERVALS
 from ...model.program import evaluate
-from ...numerics.balls import CRUDE_BITS, largest, precision, widen
+from ...numerics.balls import CRUDE_BITS, MAX_EXPONENT, largest, precision, widen
 from ...numerics.interval import Interval
 from .defect import galerkin_solution, mean_value_solution
 from .spread import Spread, slopes_between
 from .tube import Tube, measure_tube
 
 MAX_BITS = 1 << 17
+MAX_LOAD = 1 << 31  # bits of the times and centres at all the nodes of a certificate
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,18 @@ class Step:
 def check_bits(bits: int) -> int:
     require(CRUDE_BITS <= bits <= MAX_BITS, f"the precision is {CRUDE_BITS} to {MAX_BITS} bits")
     return bits
+
+
+def check_load(runs: Iterable[Sequence[Step]]) -> None:
+    """A replay keeps every node, and a few bytes of witness can ask for a very long one."""
+    load = 0
+    for steps in runs:
+        x = fmpq(0)
+        for step in steps:
+            x += step.length or 0
+            require(x.height_bits() <= MAX_EXPONENT, "the elapsed time is of workable size")
+            load += x.height_bits() + check_bits(step.bits) * len(step.kappa)
+            require(load <= MAX_LOAD, "the steps fit in memory")
 
 
 @dataclass(frozen=True)

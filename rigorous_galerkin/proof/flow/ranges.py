@@ -14,7 +14,7 @@ from ...model.expression import TIME, unknowns
 from ...model.interval_arithmetic import INTERVALS
 from ...model.program import Program
 from ...model.scaling import INVERSE_S, S, s_range, scale
-from ...numerics.interval import INFINITY, Interval
+from ...numerics.interval import INFINITY, MINUS_INFINITY, Interval
 from .course import Course, Piece
 from .orbit import Orbit
 
@@ -126,5 +126,8 @@ def prove_regular(start: Orbit, region: Iterable[Slab]) -> None:
 def _cut(values: Interval) -> tuple[Interval, Interval]:
     if values.is_bounded():
         return values.halves()
-    middle = 2 * abs(values.lo) + 1 if values.hi is INFINITY else -2 * abs(values.hi) - 1
+    if values.hi is not INFINITY:
+        middle = -2 * abs(values.hi) - 1
+    else:
+        middle = 0 if values.lo is MINUS_INFINITY else 2 * abs(values.lo) + 1
     return Interval(values.lo, middle), Interval(middle, values.hi)

@@ -1,0 +1,28 @@
+"""Tails made without the search."""
+
+from rigorous_galerkin.model.problem import Problem
+from rigorous_galerkin.proof.escape.ascent import Ascent, Tail, prove_tail, replay_ascent
+from rigorous_galerkin.proof.escape.shell import Shell
+from rigorous_galerkin.proof.escape.system import System
+from rigorous_galerkin.proof.escape.trap import Trap
+from tests.proof.flow.by_hand import BITS, q, qs, start
+
+
+def trap(weights, margins, centre=(), form=(), decay=None, *, pivot=0, sign=1):
+    rows, decay = tuple(qs(*row) for row in form), None if decay is None else q(decay)
+    return Tail(qs(*weights), Trap(pivot, sign, qs(*margins), qs(*centre), rows, decay))
+
+
+def shell(weights, slowest, fastest, margins):
+    return Tail(qs(*weights), shell=Shell(q(slowest), q(fastest), qs(*margins)))
+
+
+def escape(text, tail, exponentials=False):
+    orbit = start(text)
+    system = System(orbit.field, exponentials)
+    return prove_tail(system, system.coordinates(orbit), tail)
+
+
+def singularity(text, tail, exponentials=False, bits=BITS, **sharpening):
+    ascent = Ascent(bits, (), exponentials, tail, **sharpening)
+    return replay_ascent(start(text), ascent, Problem.parse(text).names)
