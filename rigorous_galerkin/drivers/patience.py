@@ -13,7 +13,7 @@ from ..search.flow.marcher import Marcher
 _ALLOWANCE = 1200  # tries at a step or a trap: a few seconds for a small system
 _DEEP = 2**-64  # a step this short, beside the elapsed time, is all but at a singularity
 _DEEP_ALLOWANCE = 1800  # once the search has been there
-_SADDLE_ALLOWANCE = 4000  # a solution that starts near a saddle leaves it, given precision
+_SADDLE_ALLOWANCE = 2800  # a solution that starts near a saddle leaves it, given precision
 
 
 class Patience:
@@ -32,7 +32,7 @@ class Patience:
         self._spent += self._weight
 
     def allows(self, marcher: Marcher, at_saddle: bool) -> bool:
-        x, self._weight = arb(marcher.orbit.x), 1 + min(2.0, marcher.accuracy / 600)
+        x, self._weight = arb(marcher.orbit.x), 1 + min(8.0, (marcher.accuracy / 250) ** 2)
         self._met_saddle |= at_saddle and self._was_deep
         if marcher.lengths and arb(marcher.lengths[-1]) < _DEEP * x:
             self._was_deep = True

@@ -56,7 +56,7 @@ class Cover(Generic[R]):
         self._axes = list(range(1 if ordered else 0, ranges))
         self._whole = [Interval(0, 1)] * ranges
         self._tree: list[int | _Leaf[R]] = []  # in preorder; empty until all is covered
-        self._seen: list[Sequence[Interval]] = []  # values that are (nearly) attained
+        self._seen: list[Sequence[Interval]] = []  # each holds a value that is attained
         self._steps = self._pieces = 0
 
     @property
@@ -105,7 +105,7 @@ class Cover(Generic[R]):
         run = self._run(piece)
         bounds, steps = self._measure(run)
         self._steps += steps + 10
-        self._seen.append([Interval((x.lo + x.hi) / 2) for x in bounds])
+        self._seen.append(bounds)
         return run
 
     def _subtree(self, piece: Piece, depth: int) -> list[int | _Leaf[R]]:
@@ -131,8 +131,8 @@ class Cover(Generic[R]):
     def _loosest(self, digits: int) -> _Leaf[R] | None:
         worst, choice = fmpq(1), None
         for i in range(len(self._seen[0])):
-            lo, hi = min(x[i].lo for x in self._seen), max(x[i].hi for x in self._seen)
-            allowed = (hi - lo) * _SLACK + max(abs(lo), abs(hi)) / 10 ** (digits + 1)
+            lo, hi = min(x[i].hi for x in self._seen), max(x[i].lo for x in self._seen)
+            allowed = abs(hi - lo) * _SLACK + max(abs(lo), abs(hi)) / 10 ** (digits + 1)
             for leaf in self._leaves() if allowed > 0 else []:
                 for run in leaf.runs:
                     bound = self._measure(run)[0][i]

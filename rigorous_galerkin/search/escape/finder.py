@@ -65,7 +65,7 @@ class Finder:
         self._looks += 1
         found = self.trap_at(point) or self._shell_at(point)
         self._repelled = self._repelled + 1 if self.repelling else 0
-        if found and found.escape.h.hi > 32 * found.escape.h.lo and self._declined < 12:
+        if found and found.escape.h.hi > 10 * found.escape.h.lo and self._declined < 12:
             self._declined += 1  # the chart would start far from where it is at home
             return None
         return found

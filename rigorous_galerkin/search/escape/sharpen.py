@@ -62,7 +62,7 @@ class Sharpener:
         order, excess = 1.0 if found.tail.shell else 4.0, self._excess(found)
         while excess > 0 or self.best is None:
             tau = float(self.marcher.orbit.x)
-            may_continue = self._march(tau + max(1.0, excess / order + 0.2))
+            may_continue = self._march(tau + max(1.0, excess / order + 0.2), found.escape.time)
             count = len(self._orbits) - 1
             renewed = self._renew(found, count)
             # A set that has spread out may have had a better tail further back.
@@ -77,7 +77,7 @@ class Sharpener:
             if not may_continue or tau > float(self._orbits[start].x) + 64:
                 return
 
-    def _march(self, target: float) -> bool:
+    def _march(self, target: float, known: Interval) -> bool:
         """Towards τ = target. False if there is no use in going further."""
         marcher = self.marcher
         for _ in range(_STEPS_BETWEEN_TAILS):
@@ -90,7 +90,10 @@ class Sharpener:
             except Stalled:
                 return False
             self._orbits.append(marcher.orbit)
-            if _is_spreading(self._orbits) and 3 * marcher.lengths[-1] < max(marcher.lengths):
+            if 2 * marcher.orbit.spread.radius[-1] > known.hi - known.lo:
+                return False
+            is_slowing = 3 * marcher.lengths[-1] < max(marcher.lengths)
+            if _is_spreading(self._orbits, 100 if is_slowing else 2):
                 return False
         recent = marcher.lengths[-_STEPS_BETWEEN_TAILS:]
         self.is_rough = len(marcher.steps) >= _ROUGH_STEPS and float(max(recent)) < _ROUGH_LENGTH
@@ -127,7 +130,7 @@ def _is_sharper(new: Found | None, old: Found) -> bool:
     return bool(a.hi - a.lo < b.hi - b.lo)
 
 
-def _is_spreading(orbits: list[Orbit]) -> bool:
-    """Whether the set of directions is wide, and twice as wide as at the start."""
+def _is_spreading(orbits: list[Orbit], parts: int) -> bool:
+    """Whether the set of directions has doubled, and is over one part in `parts` of their size."""
     first, last = (largest(orbit.spread.radius[:-1]) for orbit in (orbits[0], orbits[-1]))
-    return bool(last > 2 * first and 100 * last > largest(orbits[-1].centre[:-1]))
+    return bool(last > 2 * first and parts * last > largest(orbits[-1].centre[:-1]))

@@ -34,9 +34,16 @@ def round_nodes(n: int) -> int:
 
 
 def plan_step(
-    tube: Tube, series: Sequence[tuple[list[arb], list[arb]]], bits: int, previous: fmpq
+    tube: Tube,
+    series: Sequence[tuple[list[arb], list[arb]]],
+    bits: int,
+    previous: fmpq,
+    explore: bool,
 ) -> Plan:
-    """The ellipse near the `previous` one that needs the fewest nodes for `bits` of accuracy."""
+    """The ellipse near the `previous` one that needs the fewest nodes for `bits` of accuracy.
+
+    Unless asked to `explore`, it keeps the previous one for as long as that serves.
+    """
     failure: Rejected = Rejected("not proved: a small error, at any degree")
 
     def nodes_for(index: int) -> float:
@@ -49,7 +56,8 @@ def plan_step(
 
     best = _RHOS.index(int(previous))
     fewest = nodes_for(best)
-    for direction in (1, -1):
+    serves = fewest <= min(most_nodes(bits), 6 + 0.75 * bits / math.log2(_RHOS[best]))
+    for direction in (1, -1) if explore or not serves else ():
         start = best
         while 0 <= best + direction < len(_RHOS) and (direction < 0 or fewest < math.inf):
             nodes = nodes_for(best + direction)

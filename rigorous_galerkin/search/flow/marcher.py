@@ -148,11 +148,13 @@ class Marcher:
             for i, (c, move, r) in enumerate(zip(orbit.centre, motion, orbit.spread.radius))
         ]
         # A component that barely moves still gets some room, or it would set the precision.
-        room = largest(move / a for move, a in zip(motion, allowed) if a > 0) / 2**20
+        sizes = [abs(c) + r + move for c, r, move in zip(orbit.centre, orbit.spread.radius, motion)]
+        room = largest(move / a for move, a in zip(motion, allowed) if a > 0)
+        pace = largest(move / size for move, size in zip(motion, sizes) if size > 0)
         least = unit * unit * min((move for move in motion if move > 0), default=unit)
         base = [
-            largest([r + move + a * (room + 1)]) if a > 0 else least
-            for r, move, a in zip(orbit.spread.radius, motion, allowed)
+            largest([r + move + a + (a * room).min(size * pace) / 2**20]) if a > 0 else least
+            for r, move, a, size in zip(orbit.spread.radius, motion, allowed, sizes)
         ]
         tube = find_tube(orbit, length, base)
         return tube, [largest([a, unit * kappa]) for a, kappa in zip(allowed, tube.kappa)]
@@ -167,9 +169,10 @@ class Marcher:
             polynomial.refine(_SKETCH_NODES, known)
         bits, kappa = self._working_bits(), tuple(map(midpoint, tube.kappa))
         # A plan from the sketch can be too bold; the second is from the full polynomial.
-        for _ in range(2):
+        for explore in (len(self.steps) % 3 == 0 or target > 400, True):
             with precision(max(CRUDE_BITS, self.bits - target + _SKETCH_BITS)):
-                self._rho, nodes = plan_step(tube, polynomial.series(known), target, self._rho)
+                series = polynomial.series(known)
+                self._rho, nodes = plan_step(tube, series, target, self._rho, explore)
             with precision(bits):
                 if not nodes <= self._nodes <= min(nodes * 1.3, most_nodes(target)):
                     self._nodes = min(nodes, most_nodes(target))  # else keep the table
