@@ -17,10 +17,10 @@ def shell(weights, slowest, fastest, margins):
     return Tail(qs(*weights), shell=Shell(q(slowest), q(fastest), qs(*margins)))
 
 
-def escape(text, tail, exponentials=False):
+def escape(text, tail, exponentials=False, point=None):
     orbit = start(text)
     system = System(orbit.field, exponentials)
-    return prove_tail(system, system.coordinates(orbit), tail)
+    return prove_tail(system, point or system.coordinates(orbit), tail)
 
 
 def singularity(text, tail, exponentials=False, bits=BITS, **sharpening):

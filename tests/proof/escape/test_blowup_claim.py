@@ -92,6 +92,31 @@ def test_the_ends_do_not_stand_for_a_range_with_a_singular_point(sign, monkeypat
         check(text.format(sign, 3 * sign), witness, "0.2", "0.6")
 
 
+def test_every_pair_of_ends_is_checked():
+    tails = [trap(["1/2"], [9], sign=sign) for sign in (-1, -1, -1, 1)]
+    witness = Witness(tuple(replace(UP, tail=tail) for tail in tails), (0, LEAF, LEAF), True)
+    with rejected("both ends"):
+        check("u' = u^3; u(0) = [-4, 2]", witness, "0", "1")
+
+
+def test_a_range_that_falls():
+    witness, falls = Witness((DOWN, DOWN), ordered=True), rate("unbounded", -1, "0")
+    assert "u → −∞." in check("u' = -u^2; u(1) = [-4, -2]", witness, u=falls)
+
+
+def test_a_rate_must_hold_on_every_piece():
+    ascent = replace(UP, tail=trap([1, 0], ["1e-9", 1]))
+    text, witness = "a = [2, 4]; u' = a*u^2; u(1) = 1", replace(HALVES, ascents=(ascent, ascent))
+    assert "[0.24, 0.51]" in check(text, witness, u=rate(lower="0.24", upper="0.51"))
+    with rejected("the constant for u"):
+        check(text, witness, u=rate(lower="0.3", upper="0.51"))
+
+
+def test_a_start_time_that_is_lost_in_rounding_is_rejected():
+    with rejected("time is bounded"):
+        check("u' = u^2; u(exp(2^90*pi - 2^90*pi)) = 2", Witness((UP,)))
+
+
 @pytest.mark.parametrize("place", ["steps", "chart_steps"])
 def test_a_short_witness_cannot_fill_the_memory(place):
     steps = (replace(first_order("1e-9", 4), bits=MAX_BITS),) * 17_000

@@ -82,3 +82,14 @@ def test_no_tail_lies_at_or_beyond_infinity(length):
     steps, chart = (first_order(length, 2**-8, 8),), Chart(q("1/4"), 2)
     with rejected("short of infinity"):
         singularity("u' = u^2; u(0) = 4", SCALAR, chart=chart, chart_steps=steps, last_tail=SCALAR)
+
+
+def test_a_range_stays_a_range_in_the_chart():
+    text, chart = "u' = u^2; u(0) = [4, 4.01]", Chart(q("1/4"), 1)
+    elapsed = sharpened(text, SCALAR, chart, [None], ["1/16", 1]).elapsed
+    assert_holds(elapsed, "1/4", "100/401", slack=1e-9)
+
+
+def test_only_a_chart_with_a_power_has_an_end():
+    with rejected("no length"):
+        singularity(TANGENT, SCALAR, chart=Chart(q(1)), chart_steps=(first_order(None, 1, 1),))

@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from flint import arb
 from mpmath import mpf
 
 from rigorous_galerkin.numerics.enclosure import Enclosure
@@ -65,9 +66,36 @@ def test_an_unknown_that_falls_at_first_has_no_heading():
     assert (x.sign, heading) == (1, 0)
 
 
-def with_exponentials(field, weights=(), centre=(0,), form=(("1/64",),), initial=2):
-    tail = trap(["1/2", 1, *weights], ["1/4"], centre, form, "1/4", pivot=1)
-    return singularity(f"u' = {field}; u(0) = {initial}", tail, exponentials=True)
+def test_the_heading_is_that_of_the_whole_first_tail():
+    text = "x' = y^2 - 5*y; y' = y^2; x(0) = 4; y(0) = 4"
+    first = escape(text, trap([1, 1], [1], [1], [["1/4"]], "0.9", pivot=1))
+    later = [1024 - 5 * arb(256).log(), arb(1024), arb(255 / 1024)]
+    last = escape(text, trap([1, 1], [1], [1], [[100]], "0.9", pivot=1), point=later)
+    _, (x, _), heading = conclude(first, last, None, ["x", "y"])
+    assert (x.sign, heading) == (1, 0)
+
+
+HUGE = arb((1, 600_000))  # as an interval, this has no upper end
+
+
+@pytest.mark.parametrize(
+    ("point", "tail", "reason"),
+    [
+        ([HUGE, 0, 0], trap(["1/2", 0], [1, 1]), "pivot is finite"),
+        ([HUGE, 0, 0], shell(["1/2", 0], 1, 3, [1, 1]), "norm is positive and finite"),
+        ([2, HUGE, 0], trap(["1/2", 0], [1, 1]), "constant of a rate is bounded"),
+        ([2, 0, HUGE], trap(["1/2", 0], [1, 1]), "time is bounded"),
+    ],
+)
+def test_what_is_too_large_to_write_down_is_rejected(point, tail, reason):
+    with rejected(reason):
+        proved = escape("x' = x^3; y' = 0; x(0) = 2; y(0) = 0", tail, point=list(map(arb, point)))
+        conclude(proved, proved, None, ["x", "y"])
+
+
+def with_exponentials(field):
+    tail = trap(["1/2", 1], ["1/4"], [0], [["1/64"]], "1/4", pivot=1)
+    return singularity(f"u' = {field}; u(0) = 2", tail, exponentials=True)
 
 
 @pytest.mark.parametrize(

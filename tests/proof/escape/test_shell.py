@@ -43,6 +43,7 @@ def test_a_bounded_unknown_stays_within_its_margin():
         ("u' = -u^2; u(0) = 2", shell([1], "1/2", 3, [9]), "whole sphere"),
         ("u' = u^3 - u^5/1e30; u(0) = 2", shell(["1/2"], 1, 3, [1]), "whole sphere"),
         ("u' = u^3 - 5*u; u(0) = 2", shell(["1/2"], 1, 3, [1]), "whole sphere"),
+        ("u' = u^3 - 5*u; u(0) = [2, 100]", shell(["1/2"], 1, 3, [1]), "whole sphere"),
         ("u' = u^3*(1 - 9*t); u(0) = 2", shell(["1/2"], 1, 3, [1]), "whole sphere"),
         (
             "x' = x^3; y' = sqrt(abs(y)); x(0) = 2; y(0) = 0",

@@ -43,6 +43,7 @@ def test_a_bounded_unknown_has_a_limit(sign):
         "x' = -x^2*y; y' = 1; x(0) = 1.99; y(0) = -1",
         "x' = x^2 - x^3/1e30; y' = 0; x(0) = 4; y(0) = 0",
         "x' = x^2 - 5*x; y' = 0; x(0) = 4; y(0) = 0",
+        "x' = x^2 - 5*x; y' = 0; x(0) = [4, 100]; y(0) = 0",
         "x' = -x^2; y' = 0; x(0) = 4; y(0) = 0",
         "x' = x; y' = 0; x(0) = 4; y(0) = 0",
         "x' = x^2; y' = 0*log(1e30 - x); x(0) = 4; y(0) = 0",
@@ -139,6 +140,12 @@ def test_the_speed_is_bounded_on_the_whole_ellipsoid():
 def test_an_ellipsoid_that_may_leak_is_rejected(arguments, reason):
     with rejected(reason):
         pair(*arguments)
+
+
+def test_the_forcing_is_bounded_from_the_smallest_start_on():
+    text = "x' = x^2; y' = 5*x - x*y; x(0) = [4, 100]; y(0) = 0"
+    with rejected("< λ"):
+        escape(text, trap([1, 1], [1], [0], [[1]], 1))
 
 
 def test_the_form_must_suit_a_shear():

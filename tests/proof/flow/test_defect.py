@@ -5,6 +5,7 @@ import pytest
 from flint import arb
 from mpmath import exp, mpf
 
+from rigorous_galerkin.numerics.balls import midpoint
 from rigorous_galerkin.proof.flow.defect import (
     Ellipse,
     bound_on_ellipse,
@@ -84,9 +85,15 @@ def test_a_defect_that_vanishes_at_the_nodes_is_not_missed():
 
 @pytest.mark.parametrize("defect", ["t", "1 - t"])
 def test_every_node_and_every_unknown_counts(defect):
-    tube = tube_of(f"x' = 0; y' = ({defect})^7; x(0) = 0; y(0) = 0", 1, 1, 256)
-    increment, _ = galerkin_solution(tube, [[q(0)] * 8] * 2, q(16))
-    assert_holds(increment[1], "1/8", slack=2)
+    tube = tube_of(f"x' = 0; y' = ({defect})^3; x(0) = 0; y(0) = 0", 1, 1, 2**20)
+    increment, _ = galerkin_solution(tube, [qs(0, 0)] * 2, q(1024))
+    assert_holds(increment[1], "1/4", slack=1)
+
+
+def test_rounding_in_the_defect_counts():
+    tube = tube_of("u' = (2^58*pi + 1/3) - 2^58*pi; u(0) = 0", 1, 64)
+    (increment,), _ = galerkin_solution(tube, [[midpoint(tube.central[0]) / 2, q(0)]], q(2**20))
+    assert_holds(increment, "1/3", slack=1)
 
 
 def test_the_errors_are_those_of_the_table_in_the_docs():

@@ -5,6 +5,7 @@ import pytest
 from flint import arb
 from mpmath import exp, mpf
 
+from rigorous_galerkin.model.expression import build, number
 from rigorous_galerkin.model.problem import Problem
 from rigorous_galerkin.numerics.interval import Interval
 from rigorous_galerkin.proof.flow.course import Course
@@ -71,6 +72,8 @@ def test_what_is_not_finite_is_rejected():
         Orbit.starting_in(orbit.field, [arb("nan")])
     with rejected("precision"):
         start("u' = 1; u(0) = 0", bits=2**31)
+    with rejected("end is bounded"):
+        replace(orbit, end=build("exp", number(2**30))).after(first_order(None, 1))
     overflowing = Step(q("1/8"), 64, qs(1), (qs(*[0] * 16),), q(2**62))  # in the propagator
     with rejected("end value is finite"):
         start("u' = t^8*u; u(0) = 0").after(overflowing)

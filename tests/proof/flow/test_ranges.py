@@ -93,6 +93,7 @@ def test_a_regular_field_is_proved_by_cutting(values):
         ("sqrt(abs(u))", Interval(-1, 2)),
         ("log(1000 - u)", RIGHT),
         ("log(1000 + u)", LEFT),
+        ("0*log(1000 - u)", RIGHT),
         ("1/(u - 2)", RIGHT),
         ("1/(u + 2)", LEFT),
         ("sqrt(abs(u - 1000))", RIGHT),

@@ -23,8 +23,9 @@ def balls(*values):
     return [arb(value) for value in values]
 
 
-def after(spread, slopes, added=(0, 0)):
-    return spread.after(start(FULL).measure(q("1/64"), balls(1, 4)), balls(*slopes), balls(*added))
+def after(spread, slopes, added=(0, 0), kappa=(1, 4)):
+    tube = start(FULL).measure(q("1/64"), balls(*kappa))
+    return spread.after(tube, balls(*slopes), balls(*added))
 
 
 @pytest.mark.parametrize(
@@ -56,6 +57,14 @@ def test_uncertain_slopes_count_at_their_worst():
     spread = after(Spread(balls(1, 1)).in_metric(balls(1, 1)), [arb(0, 0.5), 0, 0, arb(0, 0.5)])
     assert_just_above(spread.radius[0], exp(0.5))
     assert_just_above(spread.size, exp(0.5) * mpmath.sqrt(2))
+    spread = after(Spread(balls(1, 1)), [0, arb(0, 0.5), 0, 0])
+    assert_just_above(spread.radius[0], 1.5)
+
+
+@pytest.mark.parametrize("kappa", [(1, 1), (2**200, 2**200), (1, 2**100)])
+def test_the_rest_of_the_series_is_bounded_in_any_tube(kappa):
+    x, y = after(Spread(balls(1, 0)), [0, 40, 40, 0], kappa=kappa).radius
+    assert x > arb(40).cosh() and y > arb(40).sinh()
 
 
 def test_the_error_of_a_step_is_added_to_both_bounds():
@@ -77,6 +86,8 @@ def test_a_new_metric_holds_the_old_ellipse():
         ((1, 0, 0, 3), (1, 1), 3),
         ((1, -2, -2, 1), (1, 1), 3),
         ((1, 1, -4, 1), (1, 2), 1),
+        ((1, arb(0, 4), 0, 0), (1, 1), 3),
+        ((0, arb(0, 4), 0, 1), (1, 1), 3),
         ((1, 4, 0, 0), (1, 1), 3),  # Gershgorin's discs overshoot the eigenvalue 2.56
         ((0, 4, 0, 1), (1, 1), 3),
     ],
@@ -96,6 +107,9 @@ def test_the_slopes_cover_every_solution_for_the_whole_step():
     tube = orbit.measure(q("1/2"), balls(4, 64))
     _, slope = slopes_between(tube, balls(0, 0), orbit.spread.radius)
     assert_holds(slope, -exp(0.5) / 2, exp(0.5) / 2, slack=0.4)
+    for reach, seen in ((3, 3), (9, 4)):  # the tube's box is a bound as well
+        _, slope = slopes_between(tube, [arb(0, reach), arb(0)], balls(0, 0))
+        assert_holds(slope, -seen / 2, seen / 2, slack=1e-6)
 
 
 def test_a_range_in_a_nonlinear_flow():
