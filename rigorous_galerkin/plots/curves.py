@@ -101,8 +101,10 @@ def draw_sweep(name: str, points: Sequence[tuple[Fraction, Enclosure | None]]) -
         else:
             axes.set_yticks([])
         if missing := across([value for value, time in points if time is None]):
-            look = {"color": COLOURS[1], "transform": axes.get_xaxis_transform(), "clip_on": False}
-            (marks,) = axes.plot(missing, [0] * len(missing), "x", zorder=3, **look)
+            look: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+            (marks,) = axes.plot(
+                missing, [0] * len(missing), "x", color=COLOURS[1], zorder=3, **look
+            )
             entries.append((marks, "undecided"))
         legend(axes, entries, loc="best")
     return figure

@@ -17,6 +17,7 @@ from .canvas import COLOURS, GREY, caption, legend, remark, sheet, shortened
 from .scales import Linear, Logarithmic, log10
 
 _LATE = Fraction(1, 10)  # this last share of the time before a blow-up may leave the picture
+_FLAT = Fraction(1, 10**10)  # a smaller variation may be the width of the enclosure alone
 _MANY_STEPS = 150
 _RASTER_STEPS = 3000
 
@@ -60,7 +61,8 @@ class History:
 def draw_history(history: History) -> Figure:
     with sheet(5.2) as figure:
         solution, norm, lengths, margins = figure.subplots(2, 2).flat
-        _draw_solution(solution, history)
+        entries = _draw_solution(solution, history)
+        legend(figure, entries, loc="outside upper left", ncols=5 if len(entries) < 6 else 4)
         _draw_norm(norm, history)
         _draw_lengths(lengths, history.strides)
         _draw_margins(margins, history.strides)
@@ -80,9 +82,10 @@ def _window(history: History) -> tuple[Fraction, Fraction]:
     if (end := history.blowup) is not None:
         late = abs(end - history.samples[0].t) * _LATE
         bottom, top = _extent([s for s in history.samples if abs(end - s.t) >= late])
-        room = 3 * (top - bottom or abs(top) or 1) / 2
+        room = Fraction(3, 2) * (top - bottom or abs(top) or 1)
         low, high = max(low, bottom - room), min(high, top + room)
-    margin = (high - low or abs(high) or 1) / Fraction(20)
+    is_constant = high - low <= abs(high) * _FLAT
+    margin = ((abs(high) or 1) if is_constant else high - low) / Fraction(20)
     return low - margin, high + margin
 
 
@@ -91,7 +94,8 @@ def _broken(samples: Sequence[Sample], values: Sequence[float]) -> list[float]:
     return [x for s, value in zip(samples, values) for x in (*[math.nan] * s.after_jump, value)]
 
 
-def _draw_solution(axes: Axes, history: History) -> None:
+def _draw_solution(axes: Axes, history: History) -> list[tuple[Any, str]]:
+    """Returns the legend, which goes above the panels: the curves may fill this one."""
     samples, count = history.samples, len(history.names)
     ends = samples[0].t, samples[-1].t if history.blowup is None else history.blowup
     window = _window(history)
@@ -123,11 +127,11 @@ def _draw_solution(axes: Axes, history: History) -> None:
         entries.append((line, history.blowup_text))
     axes.set_ylim(up(window[0]), up(window[1]))
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    name = shortened(history.names[0]) if count == 1 else f"{count} unknowns"
+    name = ", ".join(map(shortened, history.names)) if count <= 3 else f"{count} unknowns"
     caption(
         axes, f"(a) {history.title}", across.label(shortened(history.time_name)), up.label(name)
     )
-    legend(axes, entries, loc="best", ncols=1 + (len(entries) > 5))
+    return entries
 
 
 def _band_name(samples: Sequence[Sample], window: tuple[Fraction, Fraction]) -> str:

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from ..numerics.decimals import decimal_exponent, lower_text
 
-_FAR = 10**6  # a coordinate is cut off here, well outside the axes
+_FAR = Fraction(10**6)  # a coordinate is cut off here, well outside the axes
 _LONGEST_OFFSET = 12  # digits
 _FLOAT_DECADES = 100
 

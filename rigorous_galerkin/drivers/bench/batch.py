@@ -81,7 +81,7 @@ class Batch:
     def _spread(
         self, executor: Executor, tasks: Mapping[str, Task], store: Store, tick: Callable[[], None]
     ) -> None:
-        waiting = list(reversed(tasks))
+        waiting = list(tasks)[::-1]
         running: dict[Future[Row | str], str] = {}
         finished: SimpleQueue[Future[Row | str]] = SimpleQueue()
         troubles: list[str] = []

@@ -70,11 +70,11 @@ class Store:
     def _take(self, line: bytes) -> bool:
         entry = _parsed(line)
         key, row = entry.get("key"), entry.get("row")
-        if isinstance(key, str) and isinstance(row, dict):
-            if entry.get("crc") == self._crc(key, row):
-                self.rows.setdefault(key, row)
-                return True
-        return False
+        if not (isinstance(key, str) and isinstance(row, dict)):
+            return False
+        if is_intact := entry.get("crc") == self._crc(key, row):
+            self.rows.setdefault(key, row)
+        return is_intact
 
 
 @contextmanager

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
-from itertools import product
+from itertools import chain, product
 
 from ...errors import InputError, Undecided
 from ...model.inputs import constant, rational
 from ...model.limits import check_degree
+from ...model.printing import expression_text
 from ...model.problem import Problem
 from ...proof.claims import read_enclosure
 from ...proof.constants_claim import growth_text
@@ -23,12 +24,15 @@ from ..galerkin.options import (
 from ..monitor import Progress, Stopped
 from .batch import ARITHMETIC, Batch, watched
 from .grid import MAX_ROWS, distinct, positions
-from .store import open_store
+from .store import Store, open_store
 from .study_plan import make_plan
 from .study_point import Point, expected_order, measure
-from .study_result import Study, study_row, with_orders
+from .study_result import Study, is_unsettled, study_row, with_orders
 
+_Grids = dict[tuple[str, int], list[str]]  # the sizes for each scheme and degree
 _PLAN = "plan"
+_MOST_EXTRA_SIZES = 3
+_MOST_EXTRA_STEPS = 20_000
 
 
 def study(
@@ -50,7 +54,8 @@ def study(
     """The error of `discrete_blowup_time` for each scheme, degree, and value of `rho` or `scale`.
 
     By default there are seven scales, each √2 times the next, from the largest power of 2 whose
-    steps pass. With `certify`, each row is proved or undecided; without, it may be approximate.
+    steps pass. A method whose order has not settled by then gets up to three smaller ones.
+    With `certify`, each row is proved or undecided; without, it may be approximate.
     The remaining options are those of `sweep`.
     """
     batch, rule = Batch(jobs, executor, time_limit, progress), "scale" if rho is None else "rho"
@@ -78,28 +83,48 @@ def study(
                 store.add(_PLAN, watched(planning, lambda text: batch.monitor.tick(lambda: text)))
             except Stopped as stop:
                 raise Undecided(f"{stop}, before the first row") from None
-        plan = store.rows[_PLAN]
-        with ARITHMETIC:
-            grid = positions(constant(x, rule) for x in plan["sizes"])
-        points = {
-            f"{scheme}({r}) {x}": Point(problem.text, scheme, r, {rule: x, **plan["constants"]})
-            for (scheme, r), x in product(methods, grid)
-        }
-        cause = batch.complete(
-            {key: partial(measure, point, plan, bool(certify)) for key, point in points.items()},
-            store,
-        )
-        rows = with_orders(
-            study_row(p.scheme, p.degree, p.rule[rule], grid[p.rule[rule]], store.rows[key])
-            for key, p in points.items()
-            if key in store.rows
-        )
-        truth = read_enclosure(plan)
-        result = Study(
-            problem, rule, truth, tuple(rows), store.folder, plan["constants"], len(points)
-        )
+        grids: _Grids = {method: list(store.rows[_PLAN]["sizes"]) for method in methods}
+        for extra in range(_MOST_EXTRA_SIZES + 1):
+            result, cause = _tabulate(problem, rule, grids, bool(certify), batch, store)
+            if cause or sizes or extra == _MOST_EXTRA_SIZES or not _extend(grids, result):
+                break
         result._conclude(store, cause)
     return result
+
+
+def _tabulate(
+    problem: Problem, rule: str, grids: _Grids, certify: bool, batch: Batch, store: Store
+) -> tuple[Study, str | None]:
+    """The study on these grids, and why some of its rows are missing, if any are."""
+    plan = store.rows[_PLAN]
+    with ARITHMETIC:
+        grid = positions(constant(x, rule) for x in set(chain(*grids.values())))
+    points = {
+        f"{scheme}({r}) {x}": Point(problem.text, scheme, r, {rule: x, **plan["constants"]})
+        for (scheme, r), sizes in grids.items()
+        for x in sizes
+    }
+    tasks = {key: partial(measure, point, plan, certify) for key, point in points.items()}
+    cause = batch.complete(tasks, store)
+    rows = with_orders(
+        study_row(p.scheme, p.degree, p.rule[rule], grid[p.rule[rule]], store.rows[key])
+        for key, p in points.items()
+        if key in store.rows
+    )
+    truth, total = read_enclosure(plan), len(points)
+    return Study(problem, rule, truth, tuple(rows), store.folder, plan["constants"], total), cause
+
+
+def _extend(grids: _Grids, result: Study) -> bool:
+    """Halve the last scale of each method whose slope still moves, unless that is costly."""
+    extended = False
+    for method, rows in result._by_method().items():
+        last = rows[-1]
+        if is_unsettled(rows) and last.error and 0 < 2 * (last.steps or 0) <= _MOST_EXTRA_STEPS:
+            with ARITHMETIC:
+                grids[method].append(expression_text(constant(f"({last.exact})/2", "the scale")))
+            extended = True
+    return extended
 
 
 def _read_sizes(values: object, rule: str) -> list[str] | None:

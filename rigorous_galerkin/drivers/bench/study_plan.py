@@ -33,7 +33,7 @@ def make_plan(
     order: int,
     progress: Progress,
 ) -> Row:
-    """`sizes` are the values of `rule`, the largest first. Raises Undecided if no point can work."""
+    """`sizes` are values of `rule`, the largest first. Raises Undecided if no point can work."""
     probe = _first_step(problem, rule, sizes or ["1/4"], constants, progress)
     constants = {"growth": probe.growth} if probe.growth else {"beta": str(probe.beta)}
     try:

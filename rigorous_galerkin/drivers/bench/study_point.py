@@ -58,7 +58,7 @@ class _Error(NamedTuple):
         return _Error(run.value - truth.midpoint, doubt + truth.width / 2)
 
     def is_resolved(self) -> bool:
-        return self.doubt * 2 * 10**ERROR_DIGITS < abs(self.value)
+        return bool(self.doubt * 2 * 10**ERROR_DIGITS < abs(self.value))
 
 
 def expected_order(scheme: str, degree: int) -> int:
@@ -94,7 +94,7 @@ def measure(point: Point, known: Row, certify: bool, progress: Progress) -> Row:
     if error is None:
         return {"status": "undecided", **count, "reason": run.reason}
     answer = run.to_json()
-    row = {key: answer[key] for key in ("status", "lower", "upper", "value") if key in answer}
+    row: Row = {key: answer[key] for key in ("status", "lower", "upper", "value") if key in answer}
     row |= {"digits": run.digits, **count}
     bound = upper_text(abs(error.value) + error.doubt, ERROR_DIGITS + 1)
     if run.time is not None:

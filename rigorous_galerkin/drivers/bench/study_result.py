@@ -1,12 +1,13 @@
 """The result of `study`, and the orders that are read off it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...model.problem import Problem
+from ...numerics.decimals import decimal_exponent
 from ...numerics.enclosure import Enclosure
 from ...proof.claims import read_number
 from ...proof.theorem import problem_heading
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _SIZE_DIGITS = 17
 _PRINTED_DIGITS = 20
 _PRINTED_REASONS = 4
+_SETTLED = 0.2  # the most by which the last two slopes may differ
 _LEAST_OCTAVES = 0.1  # between two sizes; closer ones would magnify the rounding of the errors
 
 
@@ -60,6 +62,11 @@ class StudyRow:
         return {**method, **size, "certified": self.certified, **self._stored, "order": self.order}
 
 
+def _scientific(x: Fraction) -> str:
+    exponent = decimal_exponent(read_number(nearest_text(x, 3)))
+    return f"{float(x / Fraction(10) ** exponent):+.2f}e{exponent}"
+
+
 def study_row(scheme: str, degree: int, exact: str, size: Fraction, row: Row) -> StudyRow:
     error, bound = (read_number(row[k]) if k in row else None for k in ("error", "error_bound"))
     facts = row["status"], stored_time(row), error, bound, row.get("steps"), row.get("reason")
@@ -76,6 +83,11 @@ def with_orders(rows: Iterable[StudyRow]) -> Iterator[StudyRow]:
             before[method] = row.size, row.error
             row = replace(row, order=round(log2_of(error / row.error) / octaves, 2))
         yield row
+
+
+def is_unsettled(rows: Sequence[StudyRow]) -> bool:
+    slopes = [row.order for row in rows if row.order is not None]
+    return len(slopes) > 1 and abs(slopes[-1] - slopes[-2]) > _SETTLED
 
 
 @dataclass(frozen=True, repr=False)
@@ -125,15 +137,18 @@ class Study(Table):
         }
 
     def __repr__(self) -> str:
-        table = [["method", "order", "expected", "last error", "steps", "certified"]]
+        table = [
+            ["method", "order", "expected", f"last {self.rule}", "error", "steps", "certified"]
+        ]
         for ((scheme, r), rows), order in zip(self._by_method().items(), self.orders.values()):
             last = next((row for row in reversed(rows) if row.error), rows[-1])
             table.append(
                 [
                     f"{scheme}({r})",
-                    "-" if order is None else f"{order:.2f}",
+                    "-" if order is None else f"{order:.2f}" + "?" * is_unsettled(rows),
                     str(expected_order(scheme, r)),
-                    nearest_text(last.error, 3) if last.error else "-",
+                    last.exact,
+                    _scientific(last.error) if last.error else "-",
                     str(last.steps or "-"),
                     f"{sum(row.certified for row in rows)} of {len(rows)}",
                 ]
@@ -145,19 +160,19 @@ class Study(Table):
         ]
         if (more := len(notes) - _PRINTED_REASONS) > 1:
             notes[_PRINTED_REASONS:] = [f"{more} more rows have a reason, in the CSV and the JSON."]
+        if any(map(is_unsettled, self._by_method().values())):
+            notes.insert(0, f"An order with ? has not settled: try a smaller {self.rule}.")
         return "\n".join([*self._heading(), *aligned(table), *notes, *self._files_line()])
 
     def _heading(self) -> list[str]:
-        sizes = sorted({(row.size, row.exact) for row in self.rows}, reverse=True)
-        texts = [text for _, text in sizes]
-        texts[2:-1] = ["..."] if len(texts) > 4 else texts[2:-1]
+        sizes = [row.exact for row in sorted(self.rows, key=lambda row: row.size)]
         rule = f"Proposition 2 with {self._constants.get('growth')}"
         if self.rule == "scale":
             rule = f"k = scale·‖U‖^({1 - Fraction(self._constants['beta'])})"
         return [
             problem_heading(self.problem),
             "True blow-up time, proved: [{}, {}]".format(*self.time.decimals(_PRINTED_DIGITS)),
-            f"Steps: {rule}, for {self.rule} = {', '.join(texts)}",
+            f"Steps: {rule}" + (f", from {self.rule} = {sizes[-1]} down" if sizes else ""),
             "Observed orders of the discrete blow-up time:",
         ]
 

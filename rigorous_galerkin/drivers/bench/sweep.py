@@ -132,7 +132,7 @@ def sweep(
             distinct(values, "the values", lambda x: constant(x, f"a value of {name}"))
         )
         _check_some_value_fits(problem, name, list(grid))
-        options = {"digits": check_digits(digits), "backward": bool(backward), "horizon": None}
+        options: Row = {"digits": check_digits(digits), "backward": bool(backward), "horizon": None}
         if horizon is not None:
             options["horizon"] = expression_text(constant(horizon, "the horizon"))
             with precision(256):

@@ -1,9 +1,10 @@
 """The figures of `blowup` and `solve`, from a replay of their proofs."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import reduce
 from typing import TYPE_CHECKING
 
 from flint import fmpq
@@ -16,7 +17,7 @@ from ...numerics.balls import binary_exponent, midpoint, precision, to_fmpq, to_
 from ...numerics.enclosure import Enclosure
 from ...numerics.interval import Interval
 from ...plots.history import History, Sample, Stride, draw_history
-from ...proof.escape.ascent import Ascent, prove_tail
+from ...proof.escape.ascent import Ascent, prove_tail, replay_ascent
 from ...proof.escape.chart import enter_chart
 from ...proof.escape.system import System
 from ...proof.flow.course import Course
@@ -62,16 +63,21 @@ def _escape(blowup: "Blowup") -> History:
     """With ranges, the picture ends at the earliest time at which some solution may blow up."""
     problem, witness, time = blowup.problem, blowup._witness, blowup.time
     course = Course(problem, blowup.backward)
-    end = time.upper if blowup.backward else time.lower
     paths, strides = [], []
     with precision(max(ascent.bits for ascent in witness.ascents)):
         for piece, ascent in zip(cover(course, witness.splits, witness.ordered), witness.ascents):
             path = list(course.orbit(piece, ascent.bits).follow(ascent.steps))
             strides += [*_strides(path), *_strides(_chart_orbits(path[-1], ascent), True)]
             paths.append(path)
-        span = abs(course.time(Interval(0)) - Interval(to_fmpq(end))).lo
-        closest = to_fmpq(time.width) * (fmpq(1, 100) if course.ranges else 10)
-        stops = _approach(span, min(closest, span / 100), paths)
+        elapsed = abs(Interval(to_fmpq(time.lower), to_fmpq(time.upper)) - course.time(Interval(0)))
+        if elapsed.hi - elapsed.lo > elapsed.lo / 1000:  # adding the start time may have blurred it
+            runs = zip(paths, witness.ascents)
+            times = [replay_ascent(path[-1], a, problem.names).elapsed for path, a in runs]
+            elapsed = reduce(Interval.hull, times)
+        span = fmpq(elapsed.lo)
+        end = _clock(course)(span)
+        closest = (elapsed.hi - span) * (fmpq(1, 100) if course.ranges else 10)
+        stops = _approach(span, min(closest, span / 100) or span / 10**12, paths)
         samples = _samples(course, paths, stops, until=stops[-1])
     name = "T" if not course.ranges else "max T" if blowup.backward else "min T"
     return History(
@@ -132,15 +138,17 @@ def _samples(
     nodes = [orbit.x for orbit in thinned(paths[0]) if until is None or orbit.x <= until]
     if len(paths) > 1:  # each piece has its own nodes, so most of these cost a step
         nodes = thinned(nodes, 4 * _sample_count(paths))
-    times = sorted({*stops, *nodes})
+    times, clock = sorted({*stops, *nodes}), _clock(course)
     return [
-        Sample(_middle(course.time(Interval(x))), list(hull(course.problem.names, orbits).values()))
+        Sample(clock(x), list(hull(course.problem.names, orbits).values()))
         for x, *orbits in zip(times, *(_dense(path, times) for path in paths))
     ]
 
 
-def _middle(time: Interval) -> Fraction:
-    return Enclosure.of(time).midpoint
+def _clock(course: Course) -> Callable[[fmpq], Fraction]:
+    """From the elapsed time to the time. Only the start is rounded, so differences are exact."""
+    start = Enclosure.of(course.time(Interval(0))).midpoint
+    return lambda x: start + to_fraction(-x if course.backward else x)
 
 
 def _dense(path: Sequence[Orbit], times: Iterable[fmpq]) -> Iterator[Orbit]:
