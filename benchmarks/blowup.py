@@ -10,7 +10,7 @@ import importlib.util
 import sys
 from fractions import Fraction
 
-from timing import in_fresh_process, report
+from timing import report, run_child
 
 PROBLEMS = {
     "paper": "u' = (abs(u) + 1)*u/(1 + exp(-t)); u(0) = 3",
@@ -93,17 +93,21 @@ def run_heyoka(case, digits):
 
 def compare(case, digits):
     rival, factor = TARGETS[case, digits]
-    ours = in_fresh_process(__file__, "ours", case, digits, repeats=3)
-    line = f"| {case} | {digits} | {ours['seconds']:.2f} s | {ours['megabytes']:.0f} MB |"
+    ours = run_child(__file__, "ours", case, digits, repeats=3)
+    line = f"| {case} | {digits} | {ours.seconds:.2f} s | {ours.megabytes:.0f} MB |"
     if rival == "heyoka" and importlib.util.find_spec("heyoka") is None:
         print(f"{line} heyoka is not installed | | {factor:.3g} | not measured |")
         return True
-    theirs = in_fresh_process(__file__, rival, case, digits, repeats=3)
-    assert abs(Fraction(ours["value"]) / Fraction(theirs["value"]) - 1) * 10 ** (digits - 3) < 1
-    ratio = theirs["seconds"] / ours["seconds"]
-    met = ratio >= factor and ours["megabytes"] < MOST_MEGABYTES
+    theirs = run_child(__file__, rival, case, digits, repeats=3)
+    assert (
+        abs(Fraction(ours.answer["value"]) / Fraction(theirs.answer["value"]) - 1)
+        * 10 ** (digits - 3)
+        < 1
+    )
+    ratio = theirs.seconds / ours.seconds
+    met = ratio >= factor and ours.megabytes < MOST_MEGABYTES
     verdict = "met" if met else "MISSED"
-    print(f"{line} {rival} {theirs['seconds']:.2f} s | {ratio:.3g} | {factor:.3g} | {verdict} |")
+    print(f"{line} {rival} {theirs.seconds:.2f} s | {ratio:.3g} | {factor:.3g} | {verdict} |")
     return met
 
 

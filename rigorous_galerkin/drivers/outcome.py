@@ -15,5 +15,6 @@ def printed_digits(enclosures: Iterable[Enclosure], asked: int, has_ranges: bool
 
 
 def shortfall_line(digits: int, steps: int, reason: str | None) -> str:
-    line = f"Proved to {digits} digits, with the hypotheses checked on each of {steps} steps."
+    reached = f"Proved to {digits} digit{'s' * (digits != 1)}" if digits else "Proved"
+    line = f"{reached}, with the hypotheses checked on every step ({steps})."
     return f"{line}\nNote: {reason}." if reason else line
