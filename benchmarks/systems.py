@@ -64,9 +64,8 @@ def heat():
         found, met = find_and_verify(f"{points} points", 15, "blowup", problem.text)
         seconds[points] = found.seconds
         yield f"{points} points", met
-    print(
-        f"\nFrom 31 to 63 points, time grows like n^{math.log(seconds[63] / seconds[31], 63 / 31):.1f}."
-    )
+    power = math.log(seconds[63] / seconds[31], 63 / 31)
+    print(f"\nFrom 31 to 63 points, time grows like n^{power:.1f}.")
 
 
 def startup():

@@ -1,10 +1,12 @@
 """Time limits, interrupts and progress, in one form for every driver."""
 
+import _thread
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..errors import InputError
+from ..errors import InputError, Undecided
 
 Progress = Callable[[str], None]
 INTERRUPTED = "interrupted"
@@ -31,6 +33,25 @@ class Monitor:
         if self._progress and describe and now - self._reported > _REPORT_INTERVAL:
             self._reported = now
             self._progress(describe())
+
+
+@contextmanager
+def alarm(time_limit: float | None) -> Iterator[None]:
+    """A time limit for code that never ticks, as the core does not. For the main thread only."""
+    monitor = Monitor(time_limit)
+    timer = threading.Timer(min(time_limit or 0, threading.TIMEOUT_MAX), _thread.interrupt_main)
+    if time_limit is not None:
+        timer.start()
+    try:
+        yield
+    except KeyboardInterrupt:
+        try:
+            monitor.tick()
+        except Stopped as stop:
+            raise Undecided(str(stop)) from None
+        raise
+    finally:
+        timer.cancel()
 
 
 @contextmanager

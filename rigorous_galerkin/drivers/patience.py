@@ -20,11 +20,11 @@ class Patience:
     """A search may go past its allowance only while a run in floats sees a singularity ahead."""
 
     def __init__(self, size: int, tick: Callable[[], None]) -> None:
-        self._allowance, self._tick = _ALLOWANCE / (1 + size / 100), tick
+        self._cost, self._tick = 1 + size / 100, tick
         self.renew()
 
     def renew(self) -> None:
-        self._spent, self._granted = 0.0, self._allowance
+        self._spent, self._granted = 0.0, float(_ALLOWANCE)
         self._expected, self._weight = math.inf, 1.0
         self._was_deep = self._met_saddle = False
 
@@ -32,7 +32,8 @@ class Patience:
         self._spent += self._weight
 
     def allows(self, marcher: Marcher, at_saddle: bool) -> bool:
-        x, self._weight = arb(marcher.orbit.x), 1 + min(8.0, (marcher.accuracy / 250) ** 2)
+        x = arb(marcher.orbit.x)
+        self._weight = self._cost * (1 + min(8.0, (marcher.accuracy / 250) ** 2))
         self._met_saddle |= at_saddle and self._was_deep
         if marcher.lengths and arb(marcher.lengths[-1]) < _DEEP * x:
             self._was_deep = True

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..numerics.balls import MAX_EXPONENT
 
 _MAX_INTEGER = 1 << 31
+_MAX_TOTAL_BITS = 1 << 33
 _NUMBER = re.compile(r"(-?[0-9a-f]+)(?:p(-?[0-9]{1,7})|/([1-9a-f][0-9a-f]*))")
 _hints = cache(get_type_hints)
 
@@ -35,14 +36,32 @@ def encode(value: Any) -> Any:
 
 def decode(kind: Any, data: object, where: str) -> Any:
     """The value of type `kind`, or an InputError that names the place."""
+    _check_total_size(data)
+    return _decode(kind, data, where)
+
+
+def _check_total_size(data: object) -> None:
+    """A few characters of exponent unfold into many bits, so their sum is bounded first."""
+    pending, bits = [data], 0
+    while pending:
+        item = pending.pop()
+        if isinstance(item, dict | list):
+            pending.extend(item.values() if isinstance(item, dict) else item)
+        elif isinstance(item, str) and (number := _NUMBER.fullmatch(item)):
+            bits += abs(int(number[2] or 0))
+    if bits > _MAX_TOTAL_BITS:
+        raise InputError("malformed certificate: its numbers are absurdly large or small, in all")
+
+
+def _decode(kind: Any, data: object, where: str) -> Any:
     if kind is fmpq:
         return _decode_number(data, where)
     origin, args = get_origin(kind), get_args(kind)
     if origin in (UnionType, Union):
         (inner,) = (arg for arg in args if arg is not NoneType)
-        return None if data is None else decode(inner, data, where)
+        return None if data is None else _decode(inner, data, where)
     if origin is tuple and isinstance(data, list):
-        return tuple(decode(args[0], item, f"{where}[{i}]") for i, item in enumerate(data))
+        return tuple(_decode(args[0], item, f"{where}[{i}]") for i, item in enumerate(data))
     if origin is Literal and any(type(data) is type(arg) and data == arg for arg in args):
         return data
     if is_dataclass(kind) and isinstance(data, dict):
@@ -60,7 +79,7 @@ def _decode_record(kind: Any, data: dict[str, object], where: str) -> Any:
     for key in data:
         if key not in hints:
             raise InputError(f"malformed certificate: {where} has the unknown key {key[:40]!r}")
-    return kind(**{key: decode(hints[key], item, f"{where}.{key}") for key, item in data.items()})
+    return kind(**{key: _decode(hints[key], item, f"{where}.{key}") for key, item in data.items()})
 
 
 def _decode_number(data: object, where: str) -> fmpq:

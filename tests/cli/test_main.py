@@ -94,6 +94,16 @@ def test_verify_accepts_typesets_and_rejects(run, tmp_path):
     assert (status, json.loads(out)["status"]) == (1, "rejected")
 
 
+def test_verify_keeps_to_a_time_limit(run, monkeypatch):
+    def endless(path):
+        while True:
+            pass
+
+    monkeypatch.setattr("rigorous_galerkin.drivers.verify.verify", endless)
+    status, out, _ = run("verify", "proof.json", "--time-limit", "0.01")
+    assert status == 1 and "time limit" in out
+
+
 def test_no_traceback_reaches_the_user(run, monkeypatch):
     monkeypatch.setattr("rigorous_galerkin.drivers.blowup.survey", lambda *_: 1 / 0)
     status, out, err = run("blowup", "square")

@@ -55,6 +55,7 @@ def test_paper_to_1000_digits():
         ("x' = exp(y); y' = exp(x); x(0) = 0; y(0) = 1", lambda: 1 / (mpmath.e - 1)),
         ("x' = x^2; y' = 2*x*y; x(0) = 1/3; y(0) = 1", lambda: 3),
         ("x' = x^2; y' = y^2; x(0) = 3; y(0) = 3 - 10^-25", lambda: mpmath.mpf(1) / 3),
+        ("x' = x^2; y' = x + y^(3/2); x(0) = 3; y(0) = 1", lambda: mpmath.mpf(1) / 3),
         ("u' = u^2 - 1; u(0) = 1 + 10^-30", lambda: mpmath.log(2 * 10**30 + 1) / 2),
     ],
 )

@@ -92,6 +92,7 @@ def test_a_failed_write_keeps_the_old_file(proof, path, monkeypatch):
         (lambda b: b.replace(b'"witness"', b'"witless"'), "'witness' is missing"),
         (lambda b: b.replace(b'"kappa"', b'"kapa"'), "lacks 'kappa'"),
         (lambda b: b.replace(b'"kappa": [', b'"kappa": ["1p9999999", '), "absurdly"),
+        (lambda b: b.replace(b'"kappa": [', b'"kappa": [' + b'"1p-1000000", ' * 10**4), "in all"),
         (lambda b: b.replace(b'"kappa": [', b'"kappa": ["1/0", '), "not an exact number"),
         (lambda b: b.replace(b'"kappa": [', b'"kappa": [0.5, '), "not an exact number"),
         (lambda b: b.replace(b'"bits": ', b'"bits": 999999999999'), "wrong kind or size"),

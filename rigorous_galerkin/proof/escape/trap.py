@@ -27,6 +27,7 @@ class Trap:
     centre: tuple[fmpq, ...] = ()
     form: tuple[tuple[fmpq, ...], ...] = ()
     decay: fmpq | None = None  # λ
+    positive: tuple[int, ...] = ()  # free unknowns that also stay above 0, as a root may need
 
 
 class PivotFrame:
@@ -108,6 +109,7 @@ def _prove_invariant(
         reach = Interval.from_ball(inverse[k, k].abs_upper().sqrt()).hi
         central[i], region[i] = Interval(c), Interval(c) + Interval(-reach, reach)
     scales = s_range(Interval(0, s.hi))
+    region = _prove_positive(frame, trap.positive, entry, central, region, scales)
     forcing = frame.forcing.run(INTERVALS, [*central, *scales])
     require(decay > 0 and quadratic_form(form, forcing) < decay * decay, "‖g(centre)‖_P < λ")
     jacobian = arb_mat(n, n)
@@ -117,6 +119,28 @@ def _prove_invariant(
         product = form * jacobian
         margin = -(product + product.transpose()) - form * (2 * decay)
         require(is_positive_definite(margin), "the trap attracts, PA + AᵀP < −2λP")
+    return region
+
+
+def _prove_positive(
+    frame: PivotFrame,
+    positive: Sequence[int],
+    entry: list[Interval],
+    central: list[Interval],
+    region: list[Interval],
+    scales: list[Interval],
+) -> list[Interval]:
+    """The part of the region where the named unknowns are ≥ 0. It is convex, with the centre.
+
+    Where one of them is 0 its derivative is positive, so it cannot get there from above.
+    """
+    require(set(positive) <= set(frame.free), "the positive unknowns are free ones")
+    region = [x.meet(Interval(0, x.hi)) if i in positive else x for i, x in enumerate(region)]
+    for i in set(positive):
+        require(entry[i].lo > 0 and central[i].lo >= 0, "a positive unknown starts positive")
+        face = [*region[:i], Interval(0), *region[i + 1 :]]
+        part = frame.speeds.run(INTERVALS, [*face, *scales])[1 + i]
+        require(part.lo > 0, "a positive unknown rises where it is 0")
     return region
 
 

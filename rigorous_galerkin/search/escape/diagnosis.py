@@ -66,7 +66,7 @@ TOO_STIFF = (
 _NO_SIGN = "no sign of a blow-up was found. To search further, give a later --horizon"
 _FASTER = (
     "the solution seems to blow up, but F grows faster than algebraically, and not as a plain "
-    "exponential does. That is out of reach"
+    "exponential beside powers of u does. That is out of reach"
 )
 
 
@@ -78,14 +78,13 @@ def _explain_blowup(orbits: Sequence[Orbit], finders: Sequence[Finder]) -> str:
             "the solution seems to blow up while oscillating, with no limiting direction, and "
             "its norm does not grow in every direction. Oscillating blow-up is out of reach"
         )
-    for finder in finders:
-        if finder.repelling is not None and finder.is_at_saddle():
-            kind = "a saddle" if finder.repelling.excess > 0.01 else "a neutral"
-            return (
-                f"the solution seems to blow up along {kind} direction, which does not attract "
-                "its neighbours, so no trap surrounds it. If a symmetry keeps it there, use "
-                "that to reduce the system; if it only starts close, a --horizon lifts the limit on the search"
-            )
+    if any(finder.is_at_saddle() for finder in finders):
+        return (
+            "the solution seems to blow up along a saddle or neutral direction, which does not "
+            "attract its neighbours, so no trap surrounds it. If a symmetry is the cause, use it "
+            "to reduce the system; if the start is only close to a saddle, a --horizon lifts the "
+            "limit on the search"
+        )
     if _has_growing_exponential(orbits, finders):
         return _FASTER
     return (

@@ -46,7 +46,7 @@ class Finder:
 
     def restart(self) -> None:
         self.history: list[Growth] = []
-        self.repelling: Repelling | None = None  # what the last look met, if anything
+        self._is_repelled = False  # at the last look
         self._records = [arb(0)] * self.system.clock
         self._looks = self._repelled = self._declined = self._next_shell = 0
         self._boxes = _FIRST_BOXES
@@ -64,7 +64,7 @@ class Finder:
         self._records = [largest(pair) for pair in zip(sizes, self._records)]
         self._looks += 1
         found = self.trap_at(point) or self._shell_at(point)
-        self._repelled = self._repelled + 1 if self.repelling else 0
+        self._repelled = self._repelled + 1 if self._is_repelled else 0
         if found and found.escape.h.hi > 10 * found.escape.h.lo and self._declined < 12:
             self._declined += 1  # the chart would start far from where it is at home
             return None
@@ -75,7 +75,7 @@ class Finder:
         return self._repelled >= 8
 
     def trap_at(self, point: Sequence[arb]) -> Found | None:
-        self.repelling, tried = None, set()
+        self._is_repelled, tried = False, set()
         for candidate in self._candidates(point):
             if candidate not in tried:
                 tried.add(candidate)
@@ -142,7 +142,7 @@ class Finder:
                     trap = guess_trap(pivot_frame(scaled, pivot), point)
                 return Found(Tail(weights, trap), prove_trap(scaled, point, trap), point)
             except Repelling as repelling:
-                self.repelling = self.repelling or repelling
+                self._is_repelled = True
                 weights = self._raised(weights, pivot, repelling)
             except (Rejected, np.linalg.LinAlgError):
                 break

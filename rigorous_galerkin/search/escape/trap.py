@@ -1,12 +1,13 @@
 """Guessing a trap: the limiting direction by Newton's method, the ellipsoid by Lyapunov's."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 
-from ...errors import Rejected
+from ...errors import DomainError, Rejected
 from ...model.ball_arithmetic import BALLS
 from ...model.interval_arithmetic import INTERVALS
 from ...model.scaling import s_range
@@ -38,6 +39,14 @@ def margins_for(movements: Sequence[Interval], entry: Sequence[Interval]) -> tup
 
 
 def guess_trap(frame: PivotFrame, point: Sequence[arb]) -> Trap:
+    """Unknowns that tend to 0 from above are kept there, if F is not defined below."""
+    try:
+        return _guess(frame, point, keep_positive=False)
+    except DomainError:
+        return _guess(frame, point, keep_positive=True)
+
+
+def _guess(frame: PivotFrame, point: Sequence[arb], keep_positive: bool) -> Trap:
     sign: Literal[-1, 1] = 1 if point[frame.pivot] > 0 else -1
     s, entry = frame.enter(point, sign)
     drift = frame.scaled.drift
@@ -51,6 +60,10 @@ def guess_trap(frame: PivotFrame, point: Sequence[arb]) -> Trap:
         trap = Trap(frame.pivot, sign, margins)
         if direction is not None:
             trap, region = direction.surround(trap, s, entry, region)
+        if keep_positive:
+            zeros = [i for i, c in zip(frame.free, trap.centre) if c == 0 and entry[i].lo > 0]
+            trap = replace(trap, positive=tuple(zeros))
+            region = [Interval(0, x.hi) if i in zeros else x for i, x in enumerate(region)]
         movements = frame.drift(s, region)[1]
         if stays_within(movements, margins):
             return trap
@@ -99,7 +112,9 @@ class _Direction:
             except np.linalg.LinAlgError:
                 step = np.linalg.lstsq(jacobian, right, rcond=None)[0]
             for i, change, unit in zip(self.frame.free, step, units):
-                self._inputs[i] = (self._inputs[i] - size * unit * float(change)).mid()
+                old = self._inputs[i]
+                new = (old - size * unit * float(change)).mid()
+                self._inputs[i] = arb(0) if abs(new) * 2**40 < abs(old) else new  # noise around 0
         raise Rejected("no limiting direction was found")
 
     def surround(

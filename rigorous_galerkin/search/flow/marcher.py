@@ -25,6 +25,7 @@ from .radii import better_metric, find_tube, short_fraction
 _GUARD_BITS = 24
 _LEAST_BITS = 14  # of a step's accuracy, relative to its tube
 _SKETCH_NODES, _SKETCH_BITS = 8, 42  # of the first, rough polynomial
+_NEGLIGIBLE = power_of_two(-(1 << 18))  # far below any number in a problem, and still writable
 _SHRINK = 0.7
 _CRAWL_STEPS = 1000
 
@@ -148,10 +149,12 @@ class Marcher:
             for i, (c, move, r) in enumerate(zip(orbit.centre, motion, orbit.spread.radius))
         ]
         # A component that barely moves still gets some room, or it would set the precision.
+        allowed = [largest([a, _NEGLIGIBLE]) if a > 0 else a for a in allowed]
         sizes = [abs(c) + r + move for c, r, move in zip(orbit.centre, orbit.spread.radius, motion)]
         room = largest(move / a for move, a in zip(motion, allowed) if a > 0)
         pace = largest(move / size for move, size in zip(motion, sizes) if size > 0)
         least = unit * unit * min((move for move in motion if move > 0), default=unit)
+        least = largest([least, _NEGLIGIBLE])
         base = [
             largest([r + move + a + (a * room).min(size * pace) / 2**20]) if a > 0 else least
             for r, move, a, size in zip(orbit.spread.radius, motion, allowed, sizes)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import mpmath
 import pytest
 from flint import arb, arb_mat
@@ -181,3 +183,30 @@ def test_the_form_must_suit_a_shear():
 )
 def test_positive_definiteness(rows, expected):
     assert is_positive_definite(arb_mat(rows)) is expected
+
+
+def with_positive(text, positive=(1,), centre=0):
+    tail = trap([1, "1/2"], [1], [centre], [[1]], "1/4")
+    return escape(text, Tail(tail.weights, replace(tail.trap, positive=positive)))
+
+
+def test_a_positive_unknown_may_have_a_fractional_power():
+    text = "x' = x^2; y' = x + y^(3/2); x(0) = 100; y(0) = 1"
+    assert_holds(with_positive(text).time, "1/100", slack=1e-15)
+    with rejected("negative"):
+        with_positive(text, positive=())
+
+
+@pytest.mark.parametrize(
+    ("slope", "start", "options", "message"),
+    [
+        ("-x", 1, {}, "rises where it is 0"),  # y reaches 0, and the solution ends there
+        ("x*(y - 1/2)/100", "1/4", {}, "rises where it is 0"),
+        ("x", 0, {}, "starts positive"),
+        ("x", 1, {"centre": "-1/100"}, "starts positive"),
+        ("x", 1, {"positive": (1, 2)}, "free ones"),
+    ],
+)
+def test_each_hypothesis_of_positivity_is_checked(slope, start, options, message):
+    with rejected(message):
+        with_positive(f"x' = x^2; y' = {slope} + y^(3/2); x(0) = 100; y(0) = {start}", **options)
