@@ -128,7 +128,7 @@ def test_a_bad_path_is_refused(name, tmp_path, monkeypatch):
 def test_each_format_is_written_and_no_global_state_changes(tmp_path):
     script = """if True:
         import sys, flint, rigorous_galerkin as rg
-        result = rg.solve("square", until="1/10")
+        result = rg.sweep("square", "u(0)", [1], jobs=1)
         assert "matplotlib" not in sys.modules
         import matplotlib
         matplotlib.rcParams["text.usetex"], flint.ctx.prec = True, 10

@@ -9,11 +9,14 @@ from ...model.inputs import constant
 from ...model.printing import expression_text
 from ...model.problem import Problem
 from ...numerics.balls import precision
-from ...proof.constants_claim import BITS, SCHEMES
+from ...numerics.decimals import round_down
+from ...proof.constants_claim import BITS
+from ...proof.galerkin_system import System, initial_state
 from ...proof.proposition import initial_norm
+from ...search.galerkin.hypotheses import BallFinder
 from ..galerkin.discrete_result import DiscreteBlowup
 from ..galerkin.discrete_run import log2_of
-from ..galerkin.step import check_step
+from ..galerkin.march import march
 from ..monitor import Progress
 from .batch import pass_on_interrupt
 from .store import Row
@@ -21,7 +24,10 @@ from .study_point import Point, digits_needed, true_time
 
 _DEFAULT_SIZES = 7  # each √2 times the next, as in the paper
 _MOST_HALVINGS = 12
-_PROBE_STEPS = 4000
+_PROBE_STEPS = 20_000  # the finest scale takes eight times as many
+_CHECKED_STEPS = 1000
+_CHECKED_SHARE = Fraction(1, 256)  # of the longest step; later ones all look alike
+_ADVICE = "give the scales yourself, or a beta for which the norm grows like (T − t)^(1/(1−β))"
 _USUAL_SHRINKAGE = 1 / 100  # of the finest steps; a point that needs more digits finds them
 
 
@@ -62,29 +68,45 @@ def _first_step(
 
 def _coarsest_octave(problem: Problem, beta: Fraction, progress: Progress) -> int:
     """The largest e for which, with the scale 2^e, the steps of both schemes are seen to pass."""
+    with precision(BITS):
+        finder = BallFinder(System.of(problem), lambda: progress("choosing the scales"))
+        longest = finder.longest(initial_state(problem))
+        size = float(initial_norm(problem.initial).ball().log()) / math.log(2)
+    first = math.floor(log2_of(longest) + float(beta - 1) * size) if longest else -2
+    for octave in range(first, first - _MOST_HALVINGS, -1):
+        rule = {"scale": _power_of_two(Fraction(octave)), "beta": str(beta)}
+        failures = (_failure(Point(problem.text, s, 0, rule), progress) for s in ("dG", "cG"))
+        if (failure := next(filter(None, failures), None)) is None:
+            return octave
+    raise Undecided(f"no scale was found whose steps pass ({failure}); {_ADVICE}")
+
+
+def _failure(point: Point, progress: Progress) -> str | None:
+    """Why the scale is too large, if it is. Floats give the mesh, and `march` checks its start."""
+    run = point.run("numpy", 3, progress, max_steps=_PROBE_STEPS)
+    if "range of floats" in str(run.reason):
+        run = point.run("mpmath", 3, progress, max_steps=_PROBE_STEPS)
+    if run.value is None:
+        if f"limit of {_PROBE_STEPS} steps" in str(run.reason):
+            raise Undecided(
+                f"with β = {run.beta} and the scale {run.scale}, the discrete solution is not seen "
+                f"to blow up within {_PROBE_STEPS} steps; {_ADVICE}"
+            )
+        return run.reason
+    lengths = [record.k for record in run.records[:_CHECKED_STEPS]]
+    shortest = max(lengths, default=0) * _CHECKED_SHARE
+    count = max((m for m, k in enumerate(lengths, 1) if k >= shortest), default=0)
     try:
-        longest = check_step(problem, scheme="cG", degree=0, progress=progress).longest_unique
+        if steps := [round_down(k, 6) for k in lengths[:count]]:
+            march(
+                point.problem,
+                scheme=point.scheme,
+                steps=steps,
+                degrees=0,
+                digits=3,
+                progress=progress,
+            )
     except Undecided as undecided:
         pass_on_interrupt(undecided.reason)
-        longest = None
-    octave = -2
-    if longest:
-        with precision(BITS):
-            size = initial_norm(problem.initial).ball().log() / math.log(2)
-        octave = math.floor(log2_of(longest) + float(beta - 1) * float(size))
-    for scheme in SCHEMES:
-        for _ in range(_MOST_HALVINGS):
-            rule = {"scale": _power_of_two(Fraction(octave)), "beta": str(beta)}
-            if not _needs_shorter_steps(Point(problem.text, scheme, 0, rule), progress):
-                break
-            octave -= 1
-    return octave
-
-
-def _needs_shorter_steps(point: Point, progress: Progress) -> bool:
-    try:
-        run = point.run("arb", 3, progress, max_steps=_PROBE_STEPS)
-    except Undecided as undecided:  # no scale is proved here, so the floats decide
-        pass_on_interrupt(undecided.reason)
-        run = point.run("numpy", 3, progress, max_steps=_PROBE_STEPS)
-    return run.value is None and run.steps < _PROBE_STEPS
+        return undecided.reason
+    return None

@@ -28,6 +28,7 @@ class Point(NamedTuple):
 
     def run(self, arithmetic: Any, digits: int, progress: Progress, **more: Any) -> DiscreteBlowup:
         """An undecided run is returned too, unless there is no step rule at all."""
+        progress(f"{self.scheme}({self.degree}) in {arithmetic}")  # raises if time has run out
         options: dict[str, Any] = {"scheme": self.scheme, "degree": self.degree, **self.rule}
         try:
             return discrete_blowup_time(
@@ -77,7 +78,7 @@ def true_time(problem: str, digits: int, progress: Progress) -> Enclosure:
 
 
 def measure(point: Point, known: Row, certify: bool, progress: Progress) -> Row:
-    """Use floats if they resolve the error; else a proof, which is faster than mpmath; else that.
+    """Use floats if they resolve the error; else a proof, if that is cheap; else mpmath.
 
     The floats also count the steps, by the paper's rule: until a step no longer changes the time.
     """
@@ -86,10 +87,14 @@ def measure(point: Point, known: Row, certify: bool, progress: Progress) -> Row:
     digits = digits_needed(expected_order(point.scheme, point.degree), _shrinkage(floats))
     run, error = floats, None if floats.value is None else _Error.of(floats, truth)
     if certify or not (error and error.is_resolved()):
-        run, error = _refine(point, "arb", digits, truth, progress)
-        is_hopeless = floats.value is None and "range of floats" not in str(floats.reason)
-        if error is None and not certify and not is_hopeless:
-            run, error = _refine(point, "mpmath", digits, truth, progress)
+        # In more dimensions the proof of the growth conditions can take very long.
+        arithmetics = ["arb"] if certify or len(floats.problem.names) <= 2 else []
+        if not certify and (error or "range of floats" in str(floats.reason)):
+            arithmetics.append("mpmath")
+        for arithmetic in arithmetics:
+            run, error = _refine(point, arithmetic, digits, truth, progress)
+            if error:
+                break
     count = {} if floats.value is None else {"steps": floats.steps}
     if error is None:
         return {"status": "undecided", **count, "reason": run.reason}

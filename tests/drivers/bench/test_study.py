@@ -42,19 +42,20 @@ def test_errors_match_the_reference(certify):
 
 def test_orders_on_the_papers_problem():
     orders = rg.study("paper", scale=["1/8", "2^(-7/2)"], degrees=[0, 1, 2], jobs=1).orders
-    assert len(orders) == 6
+    orders |= rg.study("paper", scale=["1/10", "1/12"], schemes="cG", degrees=3, jobs=1).orders
+    assert len(orders) == 7
     for (scheme, r), order in orders.items():
         assert abs(order - (2 * r + 1 + (scheme == "cG"))) < 0.3
 
 
 def test_a_slope_that_has_not_settled_gets_smaller_scales(monkeypatch):
-    """The error of dG(3) changes sign just above 1/32. Only the plan's last scales are run."""
+    """The error of dG(3) changes sign just above 1/32. Three scales show that."""
 
-    def last_scales(*arguments):
-        plan = make_plan(*arguments)
-        return {**plan, "sizes": plan["sizes"][-3:]}
+    def three_scales(*arguments):
+        problem, rule, _, *rest = arguments
+        return make_plan(problem, rule, ["1/8", "1/16", "1/32"], *rest)
 
-    monkeypatch.setattr(driver, "make_plan", last_scales)
+    monkeypatch.setattr(driver, "make_plan", three_scales)
     monkeypatch.setattr(driver, "_MOST_EXTRA_SIZES", 2)
     result = rg.study("paper", schemes="dG", degrees=[0, 3], jobs=1)
     assert [row.exact for row in result.rows if row.degree == 0][-1] == "1/32"
@@ -113,3 +114,8 @@ def test_bad_input_leaves_no_folder(problem, options, cause, tmp_path):
 def test_no_step_rule_is_undecided():
     with pytest.raises(rg.Undecided, match="step rule"):
         rg.study("u' = u; u(0) = 1")
+
+
+def test_a_rule_under_which_the_norm_hardly_grows_is_refused_at_once():
+    with pytest.raises(rg.Undecided, match=r"not seen to blow up within.*beta"):
+        rg.study(SQUARE, beta=4)
