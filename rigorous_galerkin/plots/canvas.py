@@ -7,7 +7,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -69,7 +69,9 @@ def caption(axes: Axes, title: str, x: str, y: str) -> None:
     axes.set_ylabel(y, parse_math=False)
 
 
-def legend(place: Axes | Figure, entries: Sequence[tuple[Any, str]], **options: Any) -> None:
+def legend(
+    place: Axes | Figure | SubFigure, entries: Sequence[tuple[Any, str]], **options: Any
+) -> None:
     if entries:
         look = {"framealpha": 0.85, "edgecolor": "none", **options}
         for text in place.legend(*zip(*entries), **look).get_texts():

@@ -59,7 +59,7 @@ class History:
 
 
 def draw_history(history: History) -> Figure:
-    with sheet(5.2) as figure:
+    with sheet(5.4) as figure:
         solution, norm, lengths, margins = figure.subplots(2, 2).flat
         entries = _draw_solution(solution, history)
         legend(figure, entries, loc="outside upper left", ncols=5 if len(entries) < 6 else 4)
@@ -198,13 +198,16 @@ def _draw_lengths(axes: Axes, strides: Sequence[Stride]) -> None:
         return remark(axes, "no steps were taken")
     logs = [log10(stride.length) for stride in strides]
     lengths, entries = Logarithmic(axes, "y", logs)(logs), []
-    for in_chart, marker, name in ((False, "o", "in time"), (True, "D", "in the chart's variable")):
+    for in_chart, marker, name in (
+        (False, "o", "k in time"),
+        (True, "D", "k in the chart's variable"),
+    ):
         points = [(m + 1, lengths[m]) for m, s in enumerate(strides) if s.in_chart == in_chart]
         if points:
             look = {"color": COLOURS[0], "markerfacecolor": "white" if in_chart else COLOURS[0]}
             entries.append((_dots(axes, len(strides), points, marker=marker, **look), name))
     if shading := _number_steps(axes, strides):
-        legend(axes, [*shading, *entries], loc="best")
+        legend(axes.figure, [*entries, *shading], loc="outside lower left", ncols=3)
 
 
 def _draw_margins(axes: Axes, strides: Sequence[Stride]) -> None:

@@ -37,7 +37,7 @@ def test_a_blowup_shows_the_solution_and_every_step(sign):
     assert (norm.get_xscale(), norm.get_yscale()) == ("log", "log")
     assert norm.get_xlabel() == ("T − t" if sign > 0 else "t − T")
     assert sum(len(line.get_xdata()) for line in lengths.lines) == result.steps
-    assert "steps in the chart at infinity" in texts(lengths.get_legend())
+    assert "steps in the chart at infinity" in texts(lengths.figure.legends[1])
     for hypothesis in (0, 1):
         margin = curve(margins, hypothesis)[1]
         assert len(margin) == result.steps and margin.min() >= 0 and margin.max() <= 1

@@ -118,4 +118,4 @@ def test_no_step_rule_is_undecided():
 
 def test_a_rule_under_which_the_norm_hardly_grows_is_refused_at_once():
     with pytest.raises(rg.Undecided, match=r"not seen to blow up within.*beta"):
-        rg.study(SQUARE, beta=4)
+        rg.study("painleve", degrees=0)  # F has degree 2, but the norm grows as for β = 4/3
