@@ -8,7 +8,7 @@ import sys
 import tempfile
 from fractions import Fraction
 
-from timing import in_fresh_process, report
+from timing import report, run_child
 
 PROBLEM = "y'' = 6*y^2 + a*t; y(0) = 0; y'(0) = 1; a = 1"
 VALUES = [Fraction(i, 16) for i in range(1, 33)]
@@ -23,12 +23,14 @@ def child(jobs: int) -> None:
 
 
 def main() -> int:
-    one, two = (in_fresh_process(__file__, jobs) for jobs in (1, 2))
-    if one["value"] != two["value"] or any(row["status"] != "proved" for row in one["value"]):
+    one, two = (run_child(__file__, jobs) for jobs in (1, 2))
+    if one.answer["value"] != two.answer["value"] or any(
+        row["status"] != "proved" for row in one.answer["value"]
+    ):
         sys.exit("the rows differ, or are not all proved")
-    speedup = one["seconds"] / two["seconds"]
+    speedup = one.seconds / two.seconds
     print(f"{PROBLEM}: {len(VALUES)} values of a, with the same rows from both runs")
-    print(f"one process {one['seconds']:.1f} s, two processes {two['seconds']:.1f} s")
+    print(f"one process {one.seconds:.1f} s, two processes {two.seconds:.1f} s")
     print(f"speed-up {speedup:.2f}  target ≥ {TARGET}: {'met' if speedup >= TARGET else 'MISSED'}")
     return int(speedup < TARGET)
 

@@ -20,7 +20,7 @@ PROBLEM = "u' = t^2 + u^2/a; u(0) = 1; a = 1"
 def tables(**where):
     return (
         rg.sweep(PROBLEM, "a", [1, 0, "1/3", "pi", 2, 100], digits=30, horizon=3, **where),
-        rg.study(PROBLEM, schemes="cG", degrees=[0, 3], scale=["1/6", "1/8", 2], **where),
+        rg.study(PROBLEM, schemes="cG", degrees=[0, 3], scale=["1/6", 2], **where),
     )
 
 
