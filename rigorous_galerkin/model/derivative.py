@@ -39,6 +39,11 @@ def gradients(outputs: Sequence[Expr], variables: Sequence[Expr]) -> list[dict[i
     return fold(outputs, visit)
 
 
+def is_root_of_size(root: Expr, x: Expr) -> bool:
+    """Whether `root` is |x|^p with 0 < p < 1. Then x·|x|^p has the slope (1 + p)·|x|^p."""
+    return root.op == "pow" and 0 < root.value < 1 and root.args[0] is build("abs", x)
+
+
 def _times(a: Expr, b: Expr) -> Expr:
     return ZERO if ZERO in (a, b) else a * b
 
@@ -48,6 +53,9 @@ def _chain(node: Expr, slopes: list[Expr]) -> Expr:
     if op in ("add", "sub", "neg"):
         return build(op, *slopes)
     if op == "mul":
+        for i in (0, 1):
+            if is_root_of_size(root := args[1 - i], args[i]):  # the product rule gives 0/0 at 0
+                return _times(root * (root.value + 1), slopes[i])
         return _times(slopes[0], args[1]) + _times(args[0], slopes[1])
     if op == "div":
         return (slopes[0] - _times(node, slopes[1])) / args[1]

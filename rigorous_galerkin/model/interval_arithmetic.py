@@ -27,7 +27,8 @@ def _xlogx(x: Interval) -> Interval:
     if x.lo >= 0 and 0 < x.hi <= fmpq(1, 3):  # it falls from 0 until 1/e
         return Interval(_at(lambda b: b * b.log(), x.hi).lo, 0)
     if x.lo >= 0 and x.hi <= 1:
-        return Interval(fmpq(-3, 8), 0)  # the minimum is −1/e
+        whole = Interval(fmpq(-3, 8), 0)  # the minimum is −1/e
+        return whole.meet(x * _log(x)) if x.lo > 0 else whole
     return x * _log(x)
 
 
