@@ -1,6 +1,7 @@
 """The hypotheses of the paper's Theorems 1 and 2, for one step."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
@@ -43,22 +44,40 @@ def bound_step(system: System, start: State, k: arb, kappa: arb, effort: int) ->
     require(0 <= effort <= MAX_EFFORT, "the effort is within its limit")
     radius = (kappa + start.radius).abs_upper()
     times = start.time + k * _ZERO_TO_ONE
+    spread = arb(0, radius)
+    box = [times, *(x + spread for x in start.centre), *system.parameters]
     if effort == 0:
-        spread = arb(0, radius)
-        box = [times, *(x + spread for x in start.centre), *system.parameters]
         values, slopes = system.field.linearise(BALLS, box)
         K, L = euclidean_bound(values), _lipschitz(system, slopes)
     else:
         with precision(CRUDE_BITS):
             K, L = _interval_bounds(system, start, k, radius, effort - 1)
     if system.dimension > 1 and L.is_finite():  # a box is far larger than the ball inside it
-        try:
-            middle = system.field.values.run(BALLS, [times, *start.centre, *system.parameters])
-        except DomainError:
-            return Bounds(start, k, kappa, K, L)
-        through_centre = largest([euclidean_bound(middle) + L * radius])
-        K = through_centre if through_centre < K else K
+        centre = [times, *start.centre, *system.parameters]
+        with suppress(DomainError):
+            size = euclidean_bound(system.field.values.run(BALLS, centre))
+            K = _least(K, size + L * radius)
+            if effort and (second := system.second_derivatives) is not None:
+                slope = _lipschitz(system, system.field.linearise(BALLS, centre)[1])
+                bend = _bend(system, second.run(BALLS, box)) * radius
+                L = _least(L, slope + bend)
+                K = _least(K, size + (slope + bend / 2) * radius)
     return Bounds(start, k, kappa, K, L)
+
+
+def _least(bound: arb, other: arb) -> arb:
+    other = largest([other])
+    return other if other < bound else bound
+
+
+def _bend(system: System, entries: Sequence[arb]) -> arb:
+    """A Lipschitz constant of D_uF: ‖Σ v_j·∂_jD_uF‖ ≤ ‖v‖·√(Σ ‖∂_jD_uF‖²).
+
+    In skewed coordinates the terms of D_uF cancel, which a box cannot see but its centre can.
+    """
+    n = len(system.field.pattern)
+    blocks = (entries[j * n : (j + 1) * n] for j in range(system.dimension))
+    return euclidean_bound(_lipschitz(system, block) for block in blocks)
 
 
 def spectral_bound(matrix: arb_mat) -> arb:

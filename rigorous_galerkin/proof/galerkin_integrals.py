@@ -53,7 +53,7 @@ class Integrand:
         return euclidean_bound(value.abs_upper() for value in values)
 
     def by_gauss(self, n: int, rho: int) -> Moments:
-        require(2 <= n <= ctx.prec + self.r and rho >= 2, "the Gauss rule is within limits")
+        require(n >= 2 and rho >= 2, "the Gauss rule is within limits")
         size = self.size_on_ellipse(rho)
         table, time, k = gauss_table(self.scheme, self.r, n), self.start.time, self.k
         moves = (self.slopes * table.basis).tolist()
@@ -71,8 +71,7 @@ class Integrand:
 
         It aims at an error of size·2^−accuracy, and its result is valid whatever it reaches.
         """
-        require(1 <= accuracy <= ctx.prec, "the accuracy of the integrals is within its limit")
-        with precision(ctx.prec + guard_bits(self.r)):
+        with precision(min(ctx.prec, 2 * accuracy + 512) + guard_bits(self.r)):
             basis = [arb_poly(b) for b in step_basis(self.scheme, self.r)]
             path = [
                 acb_poly(sum((b * g for b, g in zip(basis, row)), arb_poly([x])))

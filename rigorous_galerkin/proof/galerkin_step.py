@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat, ctx, fmpq
 
 from ..errors import DomainError, require
 from ..model.ball_arithmetic import BALLS
-from ..numerics.balls import euclidean_bound, largest, widen
+from ..numerics.balls import euclidean_bound, largest, power_of_two, widen
 from ..numerics.legendre import Scheme
 from .chi import check_sharp_constant
 from .galerkin_hypotheses import DENSE, Bounds, bound_step, jacobian_matrix, spectral_bound
 from .galerkin_integrals import Integrand, Moments
 from .galerkin_system import State, System, state_around
+
+_FIRST_STAGE = 48  # Gauss points, or bits
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,12 +81,9 @@ def enclose_step(
     slopes = arb_mat(d, r + 1, witness.slopes)
     require(sup_bound(slopes) <= bounds.kappa + start.radius, "the polynomial stays in the ball")
     integrand = Integrand(system, scheme, start, k, slopes)
-    if witness.points:
-        moments = integrand.by_gauss(witness.points, witness.ellipse)
-    else:
-        moments = integrand.by_bisection(witness.accuracy, bounds.K)
+    moments, residual = _integrate(integrand, witness, bounds.K)
     q, mean = (k * bounds.L).upper(), [moments.sums[i, 0] for i in range(d)]
-    defect = sup_bound(moments.sums * k - slopes) + k * moments.l2_error
+    defect = residual + k * moments.l2_error
     error = largest([(start.radius + defect) / (1 - q)])
     stretch, near = _stretches(integrand, error, q, mean, length.gradient)
     radius = stretch * start.radius + near * (defect + near * error) + k * moments.mean_error
@@ -92,6 +91,31 @@ def enclose_step(
     end = state_around(start.time + k, values, radius)
     require(error.is_finite() and end.radius.is_finite(), "the error of the step is finite")
     return Step(bounds, slopes, error, end, moments)
+
+
+def _integrate(integrand: Integrand, witness: StepWitness, K: arb) -> tuple[Moments, arb]:
+    """The moments, and a bound on Σ (k·sums_j − g_j)·B_j. Every rule gives valid ones.
+
+    A few bytes can ask for a rule that takes hours. So coarser ones come first, and one stands
+    if its error is already far below the residual, which no finer rule would then reduce.
+    """
+    asked, stage, k = witness.points or witness.accuracy, _FIRST_STAGE, integrand.k
+    if witness.points:
+        require(asked <= ctx.prec + integrand.r, "the Gauss rule is within limits")
+    else:
+        require(1 <= asked <= ctx.prec, "the accuracy of the integrals is within its limit")
+    while True:
+        effort = stage if 3 * stage <= asked else asked
+        if witness.points:
+            moments = integrand.by_gauss(effort, witness.ellipse)
+            aim = moments.l2_error
+        else:
+            moments = integrand.by_bisection(effort, K)
+            aim = K * power_of_two(-effort)
+        residual = sup_bound(moments.sums * k - integrand.slopes)
+        if effort == asked or k * aim * 2**16 <= residual:
+            return moments, residual
+        stage *= 4
 
 
 def _stretches(

@@ -4,19 +4,24 @@ Coordinates are orthonormal, so every norm is Euclidean. `spaces` reduces the re
 """
 
 from collections.abc import Sequence
+from functools import cached_property
+from itertools import permutations
 from typing import NamedTuple
 
 from flint import arb
 
 from ..errors import DomainError
 from ..model.ball_arithmetic import BALLS
-from ..model.expression import TIME, Expr, fold, unknowns, walk, with_args
+from ..model.derivative import gradients, is_root_of_size
+from ..model.expression import TIME, ZERO, Expr, fold, unknowns, walk, with_args
 from ..model.field import Field
 from ..model.interval_arithmetic import INTERVALS
 from ..model.problem import Problem, Range
 from ..model.program import Program, evaluate
 from ..numerics.balls import euclidean_bound, widen
 from ..numerics.interval import Interval
+
+_MAX_SECOND_ORDER = 10_000  # operations
 
 
 class State(NamedTuple):
@@ -55,6 +60,20 @@ def parameter_symbols(problem: Problem) -> tuple[Expr, ...]:
     return unknowns(count + len(problem.parameters))[count:]
 
 
+def _regrouped(node: Expr, args: list[Expr]) -> Expr:
+    """c·x·|x|^p as c·(x·|x|^p), whose derivative is defined at 0."""
+    if node.op == "mul":
+        for product, b in permutations(args):
+            for c, a in permutations(product.args) if product.op == "mul" else ():
+                if is_root_of_size(a, b) or is_root_of_size(b, a):
+                    return c * (a * b)
+            if product.op == "neg":
+                (a,) = product.args
+                if is_root_of_size(a, b) or is_root_of_size(b, a):
+                    return -(a * b)
+    return with_args(node, args)
+
+
 class System:
     """F, with every value of its ranged parameters. It belongs to one working precision."""
 
@@ -64,6 +83,7 @@ class System:
         symbols: Sequence[Expr] = (),
         ranges: Sequence[Interval] = (),
     ) -> None:
+        components = fold(components, _regrouped)
         self.field = Field(components, symbols)
         self.dimension = len(components)
         self.symbols, self.ranges = tuple(symbols), list(ranges)
@@ -79,6 +99,19 @@ class System:
     def of(problem: Problem, components: Sequence[Expr] | None = None) -> "System":
         ranges = [range_of(values) for _, values in problem.parameters]
         return System(components or problem.field, parameter_symbols(problem), ranges)
+
+    @cached_property
+    def second_derivatives(self) -> Program | None:
+        """For each unknown in turn, the derivatives of the Jacobian's entries by it.
+
+        None if F may have a kink, or is too large for them to be worth their cost.
+        """
+        field, state = self.field, unknowns(self.dimension)
+        kinked = any(node.op in ("sign", "unit") for node in walk(field.slopes))
+        if kinked or len(field.values_and_slopes) * self.dimension > _MAX_SECOND_ORDER:
+            return None
+        rows = gradients(field.slopes, state)
+        return Program(self._inputs, [row.get(j, ZERO) for j in range(len(state)) for row in rows])
 
     def smoothed(self, box: Sequence[arb]) -> Program:
         """A program that equals F on the box of (t, u): |x| is ±x where that is proved."""

@@ -5,13 +5,14 @@ With u = y/s and ‖y‖ = 1, put f = s^β·F and J = s^(β−1)·D_uF. The thre
 """
 
 from collections.abc import Callable, Sequence
+from itertools import combinations
 from typing import Literal, NamedTuple, TypeAlias
 
 from flint import arb, ctx, fmpq
 
 from ..errors import require
 from ..model.ball_arithmetic import BALLS
-from ..model.expression import TIME, ZERO, Expr, unknowns
+from ..model.expression import ONE, TIME, ZERO, Expr, unknowns
 from ..model.interval_arithmetic import INTERVALS
 from ..model.program import Program
 from ..model.scaling import INVERSE_S, S, part_at, s_range, scale
@@ -28,6 +29,7 @@ CONDITIONS: dict[Name, str] = {
     "gamma": "‖D_uF‖ ≤ γ‖u‖^(β−1)",
 }
 MAX_WORK = 3_000_000  # interval operations for one condition
+_MAX_SCALAR_BOXES = 12_000  # one unknown works at full precision, where a box costs far more
 _TWO = fmpq(2)
 
 
@@ -100,17 +102,45 @@ class ScaledField:
         """True only if F is defined and the condition holds on the region, for each parameter."""
         require(value > 0 and region.times.lo <= region.times.hi, "the constants are positive")
         d = self.system.dimension
+        attained = name == "gamma" and 1 < d <= 3 and self._has_constant_minors(value * value)
 
         def test(y: Box, others: Box) -> bool:
             tick()
             ranges = self.ranges(name, y, others)
             if name == "delta":
                 return bool(ranges[0].lo >= value)
-            return _eigenvalues_at_most(ranges, d if name == "gamma" else 1, value * value)
+            size = d if name == "gamma" else 1
+            return attained or _eigenvalues_at_most(ranges, size, value * value)
 
         cost = len(self._program(name)[0]) + 20 * d + (d**3 // 3 if name == "gamma" else 0)
+        budget = work // cost if d > 1 else min(work // cost, _MAX_SCALAR_BOXES)
         with precision(CRUDE_BITS if d > 1 else ctx.prec):  # one unknown allows sharp constants
-            return holds_on_sphere(d, self.coordinates(region), test, work // cost, region.sign)
+            return holds_on_sphere(d, self.coordinates(region), test, budget, region.sign)
+
+    def _has_constant_minors(self, bound: fmpq) -> bool:
+        """True only if JᵀJ ≤ bound wherever it is defined on the sphere, even with equality.
+
+        The symmetric M = bound·I − JᵀJ has no negative eigenvalue if, for each size, the sum of its
+        principal minors is at least 0. For an F such as ‖u‖^p·u, these sums are constants.
+        """
+        d = self.system.dimension
+        entries = iter(self._quantities("gamma"))
+        rows = [[-next(entries) for _ in range(i + 1)] for i in range(d)]
+        M = [[rows[max(i, j)][min(i, j)] + bound * (i == j) for j in range(d)] for i in range(d)]
+
+        def minor(down: Sequence[int], across: Sequence[int]) -> Expr:
+            terms = (
+                M[down[0]][j] * minor(down[1:], [m for m in across if m != j]) * (-1) ** place
+                for place, j in enumerate(across)
+            )
+            return sum(terms, ZERO) if down else ONE
+
+        sums = (
+            sum((minor(kept, kept) for kept in combinations(range(d), size)), ZERO)
+            for size in range(1, d + 1)
+        )
+        reduced = (on_sphere([x], d)[0] for x in sums)
+        return all(x.op == "number" and x.value >= 0 for x in reduced)
 
     def require(
         self, alpha: fmpq, delta: fmpq, gamma: fmpq, region: Region, tick: Callable[[], None]

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from ..model.expression import ONE, ZERO, Expr, fold, number, sqrt, unknowns, walk, with_args
+from ..model.limits import MAX_NUMBER_BITS
 
 _MAX_ATOMS = 300
 _MAX_TERMS = 60  # a longer polynomial is kept whole, as an atom
@@ -41,6 +42,8 @@ def on_sphere(outputs: Sequence[Expr], dimension: int) -> list[Expr]:
 
     def product(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
         p = a * b % sphere
+        if any(c.height_bits() > MAX_NUMBER_BITS for c in p.coeffs()):
+            raise OverflowError  # nested powers would fill the memory
         return p if len(p) <= _MAX_TERMS else atom(written(a) * written(b))
 
     def visit(node: Expr, args: list[fmpq_mpoly]) -> fmpq_mpoly:
@@ -51,6 +54,8 @@ def on_sphere(outputs: Sequence[Expr], dimension: int) -> list[Expr]:
             return product(*args)
         if node.op == "div":
             return product(args[0], atom(ONE / written(args[1])))
+        if node.op == "unit" and args[1].is_one():
+            return args[0]
         if node.op == "norm":
             return atom(sqrt(written(sum((product(x, x) for x in args), ring.constant(0)))))
         if node.op == "pow" and node.value.q == 1 and 1 <= node.value <= _MAX_POWER:
@@ -63,5 +68,5 @@ def on_sphere(outputs: Sequence[Expr], dimension: int) -> list[Expr]:
     try:
         sphere = sum((variables[i] ** 2 for i in range(dimension)), ring.constant(-1))
         return [written(p) for p in fold(outputs, visit)]
-    except IndexError:  # too many atoms
+    except (IndexError, OverflowError):  # too many atoms, or too long a number
         return list(outputs)

@@ -109,3 +109,13 @@ def test_a_malformed_claim_is_bad_input(claim):
 def test_the_precision_is_bounded():
     with pytest.raises(rg.InputError, match="precision"):
         replay("scale", witness=lambda w: replace(w, bits=10**9))
+
+
+@pytest.mark.parametrize("rule", [{"points": 8000, "ellipse": 2}, {"points": 0, "accuracy": 8192}])
+def test_a_rule_far_finer_than_its_polynomial_is_not_run(rule):
+    """It would take hours."""
+
+    def change(w):
+        return replace(w, bits=8192, steps=(replace(w.steps[0], **rule), *w.steps[1:]))
+
+    assert replay("scale", witness=change).time == replay("scale").time

@@ -1,5 +1,6 @@
 """Crude witnesses at low precision, so that each error term has to do its work."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -190,3 +191,14 @@ def test_the_sup_bound_is_attained_by_the_kernel(scheme):
     slopes = [(2 * j + 1) * b for j, b in enumerate(basis)]
     value = arb(sum(g * b for g, b in zip(slopes, basis)))
     assert abs(sup_bound(arb_mat([slopes])) ** 2 - value) < 1e-12
+
+
+@pytest.mark.parametrize("effort", [1, 5])
+def test_second_derivatives_bound_a_skewed_field(effort):
+    """F = (w², 0) with w = x + y, written so that boxes see no cancellation."""
+    text = "x' = 50*x*(x + y) + (x + y)*(y - 49*x); y' = 0; x(0) = 1; y(0) = 0"
+    start = State(arb(0), [arb(1), arb(0)], arb(0))
+    bounds = bound_step(System.of(Problem.parse(text)), start, arb(1), arb(1), effort)
+    w = 1 + math.sqrt(2)
+    assert w * w - 1e-12 <= float(bounds.K) < 1.001 * w * w
+    assert math.sqrt(8) * w - 1e-12 <= float(bounds.L) < 1.001 * math.sqrt(8) * w

@@ -75,3 +75,20 @@ def test_each_limit_on_rho(constants, largest):
     growth, rho = Growth(*map(fmpq, constants)), fmpq(largest)
     assert growth.admits(Interval(rho), Interval(3))
     assert not growth.admits(Interval(rho + fmpq(1, 1000)), Interval(3))
+
+
+@pytest.mark.parametrize(
+    ("factor", "names", "beta"),
+    [("(x^2 + y^2)", "xy", "3"), ("norm(x, y, z)", "xyz", "2"), ("(x^2 + y^2)^(1/4)", "xy", "3/2")],
+)
+def test_the_attained_gamma_of_a_radial_field(factor, names, beta):
+    text = "\n".join(f"{x}' = {x}*{factor}; {x}(0) = 1" for x in names)
+    assert holds(text, beta, "gamma", beta)
+    assert not holds(text, beta, "gamma", fmpq(beta) - fmpq(1, 10**9))
+    assert not holds(text, beta, "gamma", "9/10")  # for two unknowns, the determinant is positive
+    assert not holds(text.replace("x' = ", "x' = 0*log(x) + "), beta, "gamma", beta)
+
+
+def test_nested_powers_are_not_multiplied_out():
+    tower = "(" * 14 + "2*y" + ")^8" * 14
+    assert not holds(f"x' = {tower}; y' = y^3; x(0) = 3; y(0) = 3", 3, "alpha", 2)

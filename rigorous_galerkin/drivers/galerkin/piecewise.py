@@ -76,17 +76,19 @@ class GalerkinSolution(Result):
             time = evaluate(INTERVALS, expression)
             if expression is self.problem.start:
                 return self.left(0) if side == "left" else self.right(0)
-            when = Enclosure.of(time)
+            when, start = Enclosure.of(time), self.nodes[0]
             # Piece m covers (t_(m−1), t_m] from the left. Take each that may hold t.
             find = bisect_left if side == "left" else bisect_right
             first = max(find(self.nodes, when.lower, key=lambda node: node.upper), 1)
             last = min(find(self.nodes, when.upper, key=lambda node: node.lower), self.steps)
-            if first > last:
+            values = [self._at(m, self._local(m, time)) for m in range(first, last + 1)]
+            if side == "left" and when.lower <= start.upper and start.lower <= when.upper:
+                values.insert(0, self._left(0))  # t may be t_0, written in another way
+            if not values:
                 ends = (nearest_text(self.nodes[m].midpoint, 17) for m in (0, -1))
                 raise InputError(
                     f"U has no value at t = {t} from the {side}: the mesh is [{', '.join(ends)}]"
                 )
-            values = [self._at(m, self._local(m, time)) for m in range(first, last + 1)]
             if self.arithmetic != "arb":
                 return self._shown(values[0 if side == "left" else -1])
             return self._shown([_hull(column) for column in zip(*values)])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...numerics.decimals import upper_text
+from ...numerics.decimals import lower_text, upper_text
 from ...proof.galerkin_hypotheses import Bounds
 from ...search.galerkin.numbers import Number, Numbers, fraction_of, nearest_text
 from ...search.galerkin.stepper import Place
@@ -70,9 +70,9 @@ def write_records(records: Sequence[StepRecord], path: PathLike, digits: int) ->
     writer.writerow(_COLUMNS)
     for m, row in enumerate(records, 1):
         values = [nearest_text(x, digits) for x in (row.t, row.k, row.norm)]
-        bounds = [
-            "" if x is None else upper_text(x, _BOUND_DIGITS) for x in (row.kappa, row.K, row.L)
-        ]
+        # κ is rounded down, so that K and L hold on the ball as it is printed.
+        rounding = ((row.kappa, lower_text), (row.K, upper_text), (row.L, upper_text))
+        bounds = ["" if x is None else text(x, _BOUND_DIGITS) for x, text in rounding]
         ratios = ["" if x is None else f"{x:.8g}" for x in (row.contraction, row.self_mapping)]
         passes = "" if row.passes_c2 is None else str(row.passes_c2).lower()
         writer.writerow([m, *values, *bounds, *ratios, passes])

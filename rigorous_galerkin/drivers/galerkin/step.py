@@ -61,21 +61,25 @@ class StepCheck(Result):
     def to_json(self) -> dict[str, Any]:
         plain = ("status", "scheme", "degree", "step", "exists", "unique", "passes_c2", "reason")
         numbers = ("kappa", "K", "L", "longest_existing", "longest_unique", "longest_c2")
-        values = {name: getattr(self, name) for name in numbers}
         return {
             **{name: getattr(self, name) for name in plain},
-            **{name: None if x is None else upper_text(x, 8) for name, x in values.items()},
+            **{name: self._text(name, 8) for name in numbers},
         }
+
+    def _text(self, name: str, digits: int) -> str | None:
+        """Bounds are rounded up, and the ball and the steps on which they hold are rounded down."""
+        x, text = getattr(self, name), upper_text if name in ("K", "L") else lower_text
+        return None if x is None else text(x, digits)
 
     def __repr__(self) -> str:
         subject = f"a {self.scheme}({self.degree}) step of length {self.step}"
         lines = [problem_heading(self.problem)]
         if self.exists:
             rest = " and is unique in its ball" if self.unique else "; uniqueness is not proved"
-            bounds = (("κ =", self.kappa), ("K ≤", self.K), ("L ≤", self.L))
+            bounds = (("κ =", "kappa"), ("K ≤", "K"), ("L ≤", "L"))
             lines += [
                 f"Proved: {subject} exists{rest}.",
-                ", ".join(f"{name} {upper_text(x, 6)}" for name, x in bounds if x is not None),
+                ", ".join(f"{label} {x}" for label, name in bounds if (x := self._text(name, 6))),
             ]
         else:
             lines.append(f"Undecided: {subject} is not proved to exist.")

@@ -14,9 +14,11 @@ from ...proof.growth import CONDITIONS, MAX_WORK, Name, Region, ScaledField
 from ...proof.proposition import Growth
 from .growth import Sampler, loosened, worst
 
-_SHARES = (Fraction(1, 2), Fraction(3, 4), Fraction(9, 10), Fraction(99, 100))  # c_F over ‖u₀‖
+_GAPS = (2, 4, 10, 100, 10**3, 10**4, 10**6)  # c_F lies below ‖u₀‖ by one part in so many
 _SLACKS = (0.0, 0.03, 0.1, 0.3, 1.0, 4.0)
-_WINDOWS = (fmpq(3), fmpq(11, 10))  # in units of the bound on the true time
+# Windows in units of the bound on the true time, each with what it is worth in step length: the
+# discrete times need room too, but not at any price if F grows with t.
+_WINDOWS = ((fmpq(3), 16.0), (fmpq(11, 10), 2.0), (fmpq(1), 1.0))
 _HALVINGS = 70
 
 
@@ -54,18 +56,22 @@ def find_growth(
     field: ScaledField, start: Interval, norm: Interval, tick: Callable[[], None]
 ) -> tuple[Growth, End]:
     """Constants, and the end of a window, for which `holds` has succeeded."""
-    sampler, guesses = Sampler(field), []
-    for share in _SHARES:
-        cF = to_fmpq(round_down(to_fraction(norm.lo) * share, 2 if share < 0.95 else 3))
-        for factor in _WINDOWS:
+    sampler = Sampler(field)
+    guesses: list[tuple[float, Growth, End]] = []
+    for gap in _GAPS:
+        if guesses and gap > 100:
+            break
+        cF = to_fmpq(round_down(to_fraction(norm.lo) * (gap - 1) / gap, max(2, len(str(gap)))))
+        found = 0
+        for factor, worth in _WINDOWS:
             tick()
-            if guess := _settle_window(sampler, start, norm, cF, factor):
-                guesses.append((factor, _step_size(guess[0], norm), *guess))
-                break
+            if found < 2 and (guess := _settle_window(sampler, start, norm, cF, factor)):
+                guesses.append((worth * _step_size(guess[0], norm), *guess))
+                found += 2 if field.system.autonomous or factor < 2 else 1
     if not guesses:
         raise Rejected(_no_growth(sampler, start, norm))
     failure = Rejected()
-    for _, _, growth, until in sorted(guesses, key=lambda guess: guess[:2], reverse=True)[:2]:
+    for _, growth, until in sorted(guesses, key=lambda guess: guess[0], reverse=True)[:2]:
         region = Region(Interval(start.lo, until), growth.cF)
         try:
             alpha, delta, gamma = (_prove(sampler, name, region, tick) for name in CONDITIONS)
@@ -100,7 +106,8 @@ def _settle_window(
             return growth, INFINITY
         if start.hi + duration <= until:
             return growth, until
-        until = window_end(sampler.field, start, duration * fmpq(21, 20))
+        spare = fmpq(21, 20) if factor > 1 else fmpq(1)
+        until = window_end(sampler.field, start, duration * spare)
     return None
 
 
@@ -127,10 +134,12 @@ def _no_growth(sampler: Sampler, start: Interval, norm: Interval) -> str:
     samples = sampler.grid(region)
     for name, statement in CONDITIONS.items():
         sample = worst(samples, name)
-        if not 0 < sample.values[name] < math.inf:
+        if not (sample.values[name] > 0 if name == "delta" else sample.values[name] < math.inf):
             y = ", ".join(f"{round(x, 3) + 0:g}" for x in sample.y)
+            if sample.values["delta"] == -math.inf:
+                return f"F or D_uF seems undefined, or too large, in the direction ({y})"
             return (
                 f"with β = {sampler.field.beta}, no constant seems to satisfy {statement} for all "
-                f"‖u‖ ≥ ‖u₀‖: it fails in the direction ({y})"
+                f"‖u‖ ≥ ‖u₀‖ at the start time: it fails in the direction ({y})"
             )
     return "no window of time was found that holds the blow-up time its own constants imply"

@@ -19,6 +19,7 @@ from .numbers import fraction_of, log2, nearest_text
 _MARGIN = arb(33) / 32
 _SMALL_PROGRAM = 200  # operations; up to here, cutting the ball into boxes is affordable
 _REST = 32  # steps for which a costly attempt that failed is left alone
+_NEAR_MISS = 2  # up to this excess, `_scan` has seen the ball that suits a shorter step
 _LONGEST_FACTOR = 10**6  # `longest` looks no further than this times its first guess
 
 
@@ -100,8 +101,13 @@ class BallFinder:
 
     def best(self, start: State, k: arb, c: int = 1, unique: bool = True) -> Choice | None:
         """A ball that passes, or else the nearest miss. None if F is not bounded on any."""
-        misses = []
+        misses: list[Choice | None] = []
         for effort in self._efforts:
+            if effort > 1 and (miss := misses[-1]) and (before := _excess(miss, unique)) < math.inf:
+                # A scan in many boxes is slow, so see first what they gain on one ball.
+                after = _excess(self._bound(start, k, miss.bounds.kappa, effort), unique)
+                if after >= before or c * after > _NEAR_MISS:
+                    break
             choice = self._scan(start, k, effort, c, unique)
             if choice and choice.passes(c, unique):
                 return choice
@@ -133,8 +139,11 @@ class BallFinder:
     def longest(self, start: State, c: int = 1, unique: bool = True) -> Fraction | None:
         """A length of three digits that is proved to pass, and nearly the longest that is."""
 
+        excesses: dict[Fraction, float] = {}
+
         def passes(k: Fraction) -> bool:
             choice = self.best(start, arb(to_fmpq(k)), c, unique)
+            excesses[k] = c * _excess(choice, unique)
             return choice is not None and choice.passes(c, unique)
 
         octaves = log2(start.norm()) - log2(self._speed(start))
@@ -152,6 +161,14 @@ class BallFinder:
             else:
                 return None
         while (middle := round_down(low * Fraction(math.sqrt(high / low)), 3)) > low:
+            # Both hypotheses are nearly linear in k, so a near miss says where they start to hold.
+            if 1 <= (excess := excesses.pop(high, math.inf)) < _NEAR_MISS:
+                aimed = round_down(high / Fraction(excess), 3)
+                if aimed < high and (aimed <= low or passes(aimed)):
+                    low = max(low, aimed)
+                    if self.system.autonomous or high < low * Fraction(101, 100):
+                        break
+                    middle = round_down(low * Fraction(101, 100), 3)
             low, high = (middle, high) if passes(middle) else (low, middle)
         return low
 

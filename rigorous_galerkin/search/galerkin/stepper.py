@@ -246,9 +246,11 @@ class Predictor:
     def __init__(self, numbers: Numbers) -> None:
         self._numbers = numbers
         self._differences: Rows = []
+        self._steady = False
 
     def guess(self, norm: Number) -> list[Number] | None:
-        if not self._differences:
+        """None after an abrupt change: from a wild guess, Newton's method finds a far solution."""
+        if not self._steady:
             return None
         return self._numbers.settled([sum(c[1:], c[0]) * norm for c in zip(*self._differences)])
 
@@ -256,6 +258,8 @@ class Predictor:
         rows = [[g / norm for g in slopes]]
         for old in self._differences[: self._MAX_ORDER]:
             rows.append([a - b for a, b in zip(rows[-1], old)])
-        if len(rows) > 1 and self._numbers.size(rows[-1]) >= self._numbers.size(rows[-2]):
+        size = self._numbers.size
+        self._steady = len(rows) > 1 and size(rows[1]) <= size(rows[0]) - 2
+        if len(rows) > 1 and size(rows[-1]) >= size(rows[-2]):
             del rows[max(1, len(rows) - 2) :]
         self._differences = rows

@@ -1,3 +1,4 @@
+import math
 import pickle
 import random
 from fractions import Fraction
@@ -119,3 +120,30 @@ def test_what_is_undecided_says_why(text, growth, message):
     with pytest.raises(rg.Undecided, match=message) as caught:
         rg.growth_constants(text, growth=growth)
     assert "refuted" not in caught.value.details
+
+
+@pytest.mark.parametrize(
+    ("text", "time"),
+    [
+        ("u' = u^3 - u; u(0) = 1.001", -math.log(1 - 1.001**-2) / 2),
+        ("u' = cos(t)*u*abs(u); u(0) = 2", math.pi / 6),
+        ("u' = u*abs(u) + log(1 + u^2); u(0) = 1", 0.747884),
+        ("x' = 2*x*abs(x)^(1/2); y' = y*abs(y)^(1/2); x(0) = 4; y(0) = 1", 0.5),
+    ],
+)
+def test_constants_are_found_with_little_room(text, time):
+    found = rg.growth_constants(text).time
+    assert found.lower <= time <= found.upper < 1000
+
+
+def test_a_long_window_is_not_worth_huge_constants():
+    assert rg.growth_constants("u' = exp(t)*u^5; u(0) = 1/2").alpha < 200  # e⁴ is 55
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("u' = t*u^3; u(0) = 1", r"\(F, u\) ≥ δ"), ("u' = u^(3/2); u(0) = 1", "undefined")],
+)
+def test_the_condition_that_fails_is_named(text, cause):
+    with pytest.raises(rg.Undecided, match=cause):
+        rg.growth_constants(text)

@@ -221,3 +221,21 @@ def test_records_rows_pickles_and_contexts(tmp_path, monkeypatch):
 def test_an_approximation_does_not_follow_a_distant_solution():
     with pytest.raises(rg.Undecided, match="step 1"):
         run(PAPER, scale="1e30", arithmetic="numpy")
+
+
+@pytest.mark.parametrize("arithmetic", ["arb", "numpy"])
+def test_a_solution_that_passes_zero_stays_on_its_branch(arithmetic):
+    """The steps change abruptly near 0. Each is the small root of a quadratic."""
+    t, u = 1.0, -1.1
+    while abs(u) < 1e15:
+        k = 0.04 / abs(u)
+        t, u = t + k, 2 * (u + 3 * k) / (1 + (1 - 4 * k * (u + 3 * k)) ** 0.5)
+    result = rg.discrete_blowup_time(
+        "u' = u^2 + 3; u(1) = -1.1",
+        scheme="dG",
+        degree=0,
+        scale="1/25",
+        digits=8,
+        arithmetic=arithmetic,
+    )
+    assert float(result) == pytest.approx(t, rel=1e-7)

@@ -181,3 +181,33 @@ def test_a_stiff_step_is_solved_or_refused_in_approximation():
     assert abs(value - 2) < 1e-15
     with pytest.raises(rg.Undecided, match="does not converge"):
         rg.march("u' = exp(u); u(0) = 1000", **options)
+
+
+def test_the_start_time_written_in_another_way():
+    solution = rg.march("u' = u; u(pi/2) = 1", scheme="dG", steps=["1/10"], degrees=0)
+    assert 1 in solution("0.5*pi")[0]
+    assert_encloses(solution("0.5*pi", "right")[0], Fraction(10, 9), 14)
+
+
+def test_a_skewed_norm_allows_nearly_the_step_of_theorem_2():
+    """Sampling K and L on spheres puts the longest step at 0.162."""
+    text = "x' = x - x*y; y' = x*y - y; x(0) = 2; y(0) = 1"
+    options = {"scheme": "cG", "degrees": 1, "gram": [[10, 9], [9, 10]]}
+    with pytest.raises(rg.Undecided) as caught:
+        rg.march(text, steps=["1/5"], **options)
+    passing = caught.value.details["passing_step"]
+    assert 0.125 < float(passing) < 0.162
+    assert rg.march(text, steps=[passing], **options).status == "proved"
+
+
+@pytest.mark.parametrize(
+    "term", ["u*abs(u)^(1/2)*3", "3*u*sqrt(abs(u))", "3*abs(u)^(1/2)*u", "-(-u*abs(u)^(1/2))*3"]
+)
+def test_an_odd_power_below_two_is_lipschitz_at_zero(term):
+    """U = 1/100 solves U = −0.094 + (1.037 + 3·U^(3/2))/10."""
+    solution = rg.march(
+        f"u' = 1037/1000 + {term}; u(0) = -47/500", scheme="dG", steps=["1/10"], degrees=0, digits=6
+    )
+    assert_encloses(solution.left(1)[0], Fraction(1, 100), 5)
+    (record,) = solution.records
+    assert 4.5 * math.sqrt(record.kappa + record.norm) - 1e-12 <= record.L

@@ -44,3 +44,10 @@ def test_a_step_that_is_too_long(text):
 def test_a_start_on_the_edge_of_the_domain():
     with pytest.raises(rg.Undecided, match="defined"):
         check("u' = sqrt(u); u(0) = 0")
+
+
+def test_the_printed_bounds_hold_on_the_printed_ball():
+    result = rg.check_step("u' = u^2; u(0) = 1", scheme="cG", degree=0, step="1/7")
+    printed = result.to_json()
+    assert result.kappa * Fraction(999, 1000) < Fraction(printed["kappa"]) <= result.kappa
+    assert (1 + Fraction(printed["kappa"])) ** 2 <= Fraction(printed["K"])
