@@ -3,7 +3,6 @@
 import argparse
 import io
 import json
-import os
 import re
 import sys
 from collections.abc import Sequence
@@ -59,7 +58,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a narrow encoding loses no result
+        sys.stdout.reconfigure(errors="backslashreplace")  # --help has symbols too
     arguments = build_parser().parse_args(_attach_negatives(sys.argv[1:] if argv is None else argv))
     try:
         return _run(arguments)
@@ -69,11 +68,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Rejected as error:
         if arguments.command != "verify":
             return _report_undecided(Undecided(str(error)), arguments)
+        from .output import emit
+
         verdict = {"status": "rejected", "reason": str(error)}
-        print(json.dumps(verdict, indent=2) if arguments.json else f"Rejected: {error}")
-        return UNDECIDED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        emit(json.dumps(verdict, indent=2) if arguments.json else f"Rejected: {error}")
         return UNDECIDED
     except KeyboardInterrupt:
         return _report_undecided(Undecided("interrupted"), arguments)
@@ -96,7 +94,7 @@ def _attach_negatives(words: Sequence[str]) -> list[str]:
 def _run(arguments: argparse.Namespace) -> int:
     """A result may set `exit_status`. `arguments.progress` is for the drivers."""
     from ..drivers.files import check_writable
-    from .output import progress_line
+    from .output import emit, progress_line
 
     certificate, plot = getattr(arguments, "certificate", None), getattr(arguments, "plot", None)
     for path in filter(None, (certificate, plot)):
@@ -112,7 +110,7 @@ def _run(arguments: argparse.Namespace) -> int:
             undecided.partial.plot(plot)
         return status
     # The result comes first, so that a file that cannot be written does not lose it.
-    print(json.dumps(result.to_json(), indent=2) if arguments.json else result, flush=True)
+    emit(json.dumps(result.to_json(), indent=2) if arguments.json else result)
     status = getattr(result, "exit_status", RESULT)
     if certificate and status == RESULT:
         result.write_certificate(certificate)
@@ -122,10 +120,10 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _report_undecided(undecided: Undecided, arguments: argparse.Namespace) -> int:
-    from .output import undecided_json, undecided_text
+    from .output import emit, undecided_json, undecided_text
 
     if arguments.json:
-        print(json.dumps(undecided_json(undecided), indent=2), flush=True)
+        emit(json.dumps(undecided_json(undecided), indent=2))
     else:
-        print(undecided_text(undecided), flush=True)
+        emit(undecided_text(undecided))
     return UNDECIDED

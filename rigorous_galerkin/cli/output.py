@@ -1,5 +1,8 @@
-"""Text and JSON for a run without a result, and the progress line."""
+"""Printing: results, runs without a result, and the progress line."""
 
+import codecs
+import io
+import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator
@@ -9,6 +12,24 @@ from ..errors import Undecided
 from ..numerics.decimals import lower_text, upper_text
 
 _HORIZON_DIGITS = 60
+_PLAIN = {"∈": "in", "→": "->", "∞": "inf", "−": "-", "·": "*", "≤": "<=", "≥": ">=", "‖": "||"}
+
+
+def _in_plain_text(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    return _PLAIN.get(character) or ascii(character)[1:-1], error.start + 1
+
+
+def emit(text: object) -> None:
+    """Print a result. Neither a narrow encoding nor a reader that has left ends the run."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        codecs.register_error("plain", _in_plain_text)
+        sys.stdout.reconfigure(errors="plain")
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _exists_until(undecided: Undecided) -> str | None:

@@ -12,7 +12,6 @@ _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030c\u0327", "`'^~=u.\"rvc")
 )
 _GREEK = "αβγδεζηθικλμνξρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"  # the others look Latin, and have no macro
-_GROWTH = {"cF": "c_F"}
 _FENCES = {"abs": (r"\left|", r"\right|"), "norm": (r"\left\|(", r")\right\|")}
 
 
@@ -88,16 +87,11 @@ def _leftmost(node: Node) -> Node:
 
 
 def problem_latex(problem: Problem) -> list[str]:
-    """Each statement of the problem's text, without math delimiters."""
+    """Each statement but the growth line, which asserts nothing, without math delimiters."""
     script = read_script(problem.text)
-    lines = [
+    return [
         name_latex(name)
         + (f"({render(argument, _pieces)})" if argument else "")
         + f" = {render(value, _pieces)}"
         for name, argument, value in sides(script)
     ]
-    if script.growth:
-        symbols = (_GROWTH.get(name, "\\" + name) for name in script.growth)
-        values = (render(statement.value, _pieces) for statement in script.growth.values())
-        lines.append(r",\quad ".join(map(" = ".join, zip(symbols, values))))
-    return lines

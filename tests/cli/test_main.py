@@ -112,7 +112,19 @@ def test_no_traceback_reaches_the_user(run, monkeypatch):
 
 def test_a_narrow_encoding_loses_no_result():
     environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
-    assert b"[1, 1]" in subprocess.check_output([*PROGRAM, "blowup", "square"], env=environment)
+    assert b"T in [1, 1]" in subprocess.check_output(
+        [*PROGRAM, "blowup", "square"], env=environment
+    )
+
+
+def test_a_closed_pipe_loses_no_certificate(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*PROGRAM, "blowup", "square", "--certificate", tmp_path / "proof.json"]
+    finished = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (finished.returncode, finished.stderr) == (0, b"")
+    assert 1 in rg.verify(tmp_path / "proof.json").time
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_gives_the_proved_part():

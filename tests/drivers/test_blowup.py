@@ -36,6 +36,7 @@ def test_paper_to_1000_digits():
         ("u' = u^(101/100); u(0) = 2", lambda: 100 / mpmath.root(2, 100)),
         ("u' = u^50 + 1; u(0) = 0", lambda: mpmath.pi / 50 / mpmath.sin(mpmath.pi / 50)),
         ("u' = u^2; u(0) = 10^-40", lambda: 10**40),
+        ("u' = 1 + u^2; u(0) = -10^30", lambda: mpmath.pi - mpmath.acot(10**30)),
         ("u' = u^2*(t - 3); u(0) = 1", lambda: 3 + mpmath.sqrt(11)),
         ("u' = sqrt(1 + u^4); u(0) = 0", lambda: mpmath.ellipk(0.5)),
         ("u' = abs(u)*u + 4; u(0) = -1", lambda: mpmath.log(3) / 4 + mpmath.pi / 4),

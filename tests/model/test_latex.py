@@ -31,7 +31,6 @@ def test_every_kind_of_statement():
         r"{\lambda} = \left[1, 2\right]",
         r"y'(x) = {\lambda}",
         "y(1) = 3",
-        r"\alpha = 1,\quad \beta = 2,\quad \delta = 3,\quad \gamma = 4,\quad c_F = 5",
     ]
 
 

@@ -58,6 +58,10 @@ class Finder:
         except Rejected:
             return None
         sizes = [largest([x.mid()]) for x in point[:-1]]
+        # What has fallen far, as from a large negative start, may rise again from there.
+        self._records = [
+            r.min(1024 * size) if size > 0 else r for size, r in zip(sizes, self._records)
+        ]
         factor = 1.5 if self._looks < 30 else 8  # a long wait is likely to go on
         if not any(size > factor * record for size, record in zip(sizes, self._records)):
             return None
