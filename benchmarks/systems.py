@@ -24,8 +24,11 @@ MOST_MEGABYTES = 1000
 def find_and_verify(name, digits, *arguments):
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder) / "proof.json"
-        found = run_command(*arguments, "--digits", digits, "--certificate", proof, repeats=3)
-        verified = run_command("verify", proof, repeats=3)
+        search = [*arguments, "--digits", digits, "--certificate", proof]
+        pairs = []  # taken in turn, since the machine's speed drifts
+        while len(pairs) < 5 and sum(pair[0].seconds for pair in pairs) < 3:
+            pairs.append((run_command(*search), run_command("verify", proof)))
+    found, verified = (min(runs, key=lambda run: run.seconds) for runs in zip(*pairs))
     assert found.answer["digits"] == digits
     print(
         f"| {name} | {digits} | {found.answer['steps']} | {found.seconds:.2f} s | "
