@@ -150,7 +150,7 @@ class Pursuit:
             first.tail,
             sharpener.chart if sharp else None,
             tuple(sharpener.marcher.steps[: sharp.steps]) if sharp else (),
-            last.tail if last else None,
+            None if last is None or last.tail is first.tail else last.tail,
         )
         charted = sharpener.marcher.orbit if sharp else None
         try:

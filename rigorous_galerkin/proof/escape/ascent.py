@@ -16,7 +16,7 @@ from ..flow.orbit import Orbit, Step, check_bits
 from .chart import Chart, enter_chart, leave_chart
 from .rates import Rate, prove_rates
 from .region import Escape, modest_precision
-from .shell import Shell, prove_shell
+from .shell import Shell, further_out, prove_shell
 from .system import System, scaled_system
 from .trap import Trap, pivot_frame, prove_trap
 
@@ -98,4 +98,6 @@ def replay_ascent(orbit: Orbit, ascent: Ascent, names: Sequence[str]) -> Singula
             if ascent.last_tail is not None:
                 point = leave_chart(first, ascent.chart, charted)
                 last = prove_tail(system, point, ascent.last_tail)
+            elif first.pivot is None:
+                last = further_out(first, leave_chart(first, ascent.chart, charted))
         return conclude(first, last, charted, names)

@@ -23,6 +23,7 @@ class Chart:
 
     start: fmpq
     power: int = 0
+    speed: fmpq | None = None  # after a shell: h = speed·‖y‖^(1/a), in place of the shell's own
 
     def s_to(self, exponent: fmpq) -> Expr:
         return self._scaled_by(exponent, self._shape(exponent))
@@ -50,6 +51,11 @@ def enter_chart(escape: Escape, point: Sequence[arb], chart: Chart) -> Orbit:
     require(chart.start > 0 and 0 <= chart.power <= MAX_POWER, "the chart has s > 0 and a small m")
     f = scaled.f(chart.s_to)
     h = scaled.speed(f, pivot)
+    if chart.speed is not None:
+        # Any positive h serves. This one lets ‖y‖ wander, but spreads a box far less.
+        require(pivot is None and chart.speed > 0, "a chart's speed is positive, after a shell")
+        square = sum((scaled.y[i] ** 2 for i in scaled.growing), ZERO)
+        h = square ** (1 / (2 * scaled.weights[scaled.growing[0]])) * chart.speed
     if chart.power:
         require(scaled.growing == [pivot], "a chart that ends at infinity has one growing unknown")
         motion = [

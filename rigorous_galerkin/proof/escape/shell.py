@@ -1,7 +1,7 @@
 """The paper's growth condition far out: the norm grows in every direction."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from flint import arb, fmpq
@@ -80,3 +80,11 @@ def prove_shell(
     limits[scaled.system.clock] = entry[-1] + s / bounds
     whole = region([Interval(-1, 1)] * len(scaled.growing), drifting)
     return Escape(scaled, None, s, whole, bounds, limits)
+
+
+def further_out(escape: Escape, point: Sequence[arb]) -> Escape:
+    """A shell's bounds on h still hold at a later `point` of the same solutions."""
+    require(escape.pivot is None, "only a shell is carried further without a new tail")
+    s, entry = enter_shell(escape.scaled, point)
+    limits = {**escape.limits, escape.scaled.system.clock: entry[-1] + s / escape.h}
+    return replace(escape, s=s, limits=limits)

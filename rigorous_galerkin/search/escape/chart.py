@@ -1,11 +1,16 @@
 """Choosing the chart in which to follow an escape."""
 
 import math
+from collections.abc import Sequence
 
 from flint import arb, fmpq
 
+from ...errors import DomainError
+from ...model.ball_arithmetic import BALLS
 from ...model.expression import Expr, walk
+from ...model.program import Program
 from ...model.scaling import s_power
+from ...numerics.balls import largest, power_of_two
 from ...proof.escape.chart import Chart
 from ...proof.escape.region import Escape
 from ..flow.radii import short_fraction
@@ -13,9 +18,11 @@ from ..flow.radii import short_fraction
 _LARGEST_POWER = 200
 
 
-def choose_chart(escape: Escape) -> Chart:
+def choose_chart(escape: Escape, point: Sequence[arb]) -> Chart:
     """One that ends at infinity, if one unknown grows and F is a function of some root of s."""
     scaled, start = escape.scaled, short_fraction(arb(escape.s.hi))
+    if escape.pivot is None and _keeps_turning(escape, point):
+        return Chart(start, speed=short_fraction(arb(escape.h.lo * escape.h.hi).sqrt()))
     if scaled.growing != [escape.pivot]:
         return Chart(start)
     exponents = [1 - scaled.scaled[i].degree for i in scaled.drift]
@@ -28,3 +35,16 @@ def choose_chart(escape: Escape) -> Chart:
     power = math.lcm(*(int(exponent.q) for exponent in exponents))
     is_analytic = min(exponents) >= 0 and all(node.op != "xlogx" for node in nodes)
     return Chart(start, power if is_analytic and power <= _LARGEST_POWER else 0)
+
+
+def _keeps_turning(escape: Escape, point: Sequence[arb]) -> bool:
+    """Whether the direction would still move at s = 0. If not, holding ‖y‖ makes y constant."""
+    scaled, tiny = escape.scaled, power_of_two(-4096)
+    f = scaled.f()
+    motion = scaled.motion(f, scaled.speed(f, None), None)
+    y = [(u * arb(escape.s.hi) ** a).mid() for u, a in zip(point, scaled.weights)]
+    try:
+        turning = Program(scaled.inputs, motion).run(BALLS, [*y, tiny, 1 / tiny])
+    except DomainError:
+        return False
+    return bool(largest(turning) > scaled.weights[scaled.growing[0]] / 16)

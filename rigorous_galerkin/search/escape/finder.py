@@ -91,13 +91,11 @@ class Finder:
         """The same kind of tail, further out."""
         if tail.trap is not None:
             return self._trap_with(tail.weights, tail.trap.pivot, point)
-        scaled = scaled_system(self.system, tail.weights)
-        for slack, budget in ((1.25, _FIRST_BOXES), (2, 2 * self._boxes), (4, MAX_BOXES)):
-            self._tick()
-            with suppress(Rejected):
-                shell = guess_shell(scaled, point, slack)
-                escape = prove_shell(scaled, point, shell, budget)
-                return Found(Tail(tail.weights, shell=shell), escape, point)
+        with suppress(Rejected):  # a shell serves as it is, so only a tight and cheap one is tried
+            scaled = scaled_system(self.system, tail.weights)
+            shell = guess_shell(scaled, point, 1.25)
+            escape = prove_shell(scaled, point, shell, _FIRST_BOXES)
+            return Found(Tail(tail.weights, shell=shell), escape, point)
         return None
 
     def note_growth(self, point: Sequence[arb]) -> Growth | None:

@@ -11,6 +11,7 @@ from ...errors import Rejected
 from ...numerics.balls import binary_exponent, largest, power_of_two
 from ...numerics.interval import Interval
 from ...proof.escape.chart import enter_chart, leave_chart
+from ...proof.escape.shell import further_out
 from ...proof.flow.orbit import Orbit
 from ..flow.marcher import Marcher, Stalled
 from .chart import choose_chart
@@ -38,7 +39,7 @@ class Sharpener:
         tick: Callable[[], None],
     ) -> None:
         self._finder, self._first, self._accuracy, self._goal = finder, first, accuracy, goal
-        self.chart = choose_chart(first.escape)
+        self.chart = choose_chart(first.escape, first.point)
         self._orbits = [enter_chart(first.escape, first.point, self.chart)]
         self.marcher = Marcher(self._orbits[0], accuracy, tick)
         tolerance = power_of_two(binary_exponent(arb(first.escape.time.lo)) - accuracy)
@@ -102,6 +103,8 @@ class Sharpener:
     def _renew(self, found: Found, count: int) -> Found | None:
         with suppress(Rejected):
             point = leave_chart(self._first.escape, self.chart, self._orbits[count])
+            if found.tail.shell is not None:
+                return Found(found.tail, further_out(self._first.escape, point), point)
             return self._finder.renew(found.tail, point)
         return None
 
@@ -113,12 +116,12 @@ class Sharpener:
         return float((own / allowed).mid().log())
 
     def _improve_rates(self) -> None:
-        """A shell tells only the norm's rate. Far out a trap may tell more."""
+        """A shell tells only the norm's rate, and loosely. Far out a trap may tell more."""
         if self.best is None or self.best.last is None or self.best.last.tail.shell is None:
             return
         last = self.best.last
         self._finder.note_growth(last.point)
-        better = self._finder.trap_at(last.point)
+        better = self._finder.trap_at(last.point) or self._finder.renew(last.tail, last.point)
         if better is not None and self._excess(better) <= max(0, self._excess(last)):
             self.best = self.best._replace(last=better)
 

@@ -58,6 +58,27 @@ def test_a_second_shell():
     assert_holds(elapsed, *_shell_remainder(mpf(1) / 4), slack=1e-5)
 
 
+ROTATION = "x' = (x^2 + y^2)*(x - y); y' = (x^2 + y^2)*(y + x); x(0) = 3; y(0) = -4"
+ROTATION_SHELL = shell(["1/2"] * 2, 1, 4, [1])
+
+
+@pytest.mark.parametrize("speed", [1, 2, 3])
+def test_a_chart_with_a_speed_and_the_first_shell_carried_on(speed):
+    """dτ/dt = speed·‖u‖², and h = 2: so at τ = 1/4 the squared norm is 25·e^(1/(2·speed))."""
+    chart = Chart(q("1/16"), speed=q(speed))
+    elapsed = sharpened(ROTATION, ROTATION_SHELL, chart, ["1/64"] * 16, [2**-4] * 3).elapsed
+    rest = mpmath.exp(-mpf(1) / (2 * speed)) / 25
+    assert_holds(elapsed, mpf(1) / 50 - rest / 4, mpf(1) / 50 + rest / 2, slack=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("text", "tail", "speed"), [(ROTATION, ROTATION_SHELL, -1), (TANGENT, SCALAR, 1)]
+)
+def test_a_speed_is_positive_and_follows_a_shell(text, tail, speed):
+    with rejected("speed is positive"):
+        singularity(text, tail, chart=Chart(q(1), speed=q(speed)))
+
+
 def _shell_remainder(tau):
     """The bounds that the shell gives once the squared norm has grown by e^τ."""
     square = 25 * mpmath.exp(tau)
