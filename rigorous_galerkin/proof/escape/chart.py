@@ -44,15 +44,16 @@ class Chart:
 def enter_chart(escape: Escape, point: Sequence[arb], chart: Chart) -> Orbit:
     """The orbit in the chart of each solution through `point`, which `escape` is about.
 
-    The chart's s is a constant multiple of the escape's, so its h is positive too, and x covers
-    the whole rest of the solution.
+    Any positive h gives the same solutions in another time. A `speed` makes h positive outright.
+    Without one, the chart's s is a constant multiple of the escape's, so its h is positive too, and
+    x covers the whole rest of the solution.
     """
     scaled, pivot = escape.scaled, escape.pivot
     require(chart.start > 0 and 0 <= chart.power <= MAX_POWER, "the chart has s > 0 and a small m")
     f = scaled.f(chart.s_to)
     h = scaled.speed(f, pivot)
     if chart.speed is not None:
-        # Any positive h serves. This one lets ‖y‖ wander, but spreads a box far less.
+        # This h lets ‖y‖ wander, but spreads a box far less.
         require(pivot is None and chart.speed > 0, "a chart's speed is positive, after a shell")
         square = sum((scaled.y[i] ** 2 for i in scaled.growing), ZERO)
         h = square ** (1 / (2 * scaled.weights[scaled.growing[0]])) * chart.speed
