@@ -1,13 +1,28 @@
 """The right side of a first-order system, ready to evaluate with its Jacobian."""
 
 from collections.abc import Sequence
+from itertools import permutations
 from typing import TypeVar
 
-from .derivative import gradients
-from .expression import TIME, Expr, unknowns
+from .derivative import gradients, is_root_of_size
+from .expression import TIME, Expr, fold, unknowns, with_args
 from .program import Arithmetic, Program
 
 T = TypeVar("T")
+
+
+def _regrouped(node: Expr, args: list[Expr]) -> Expr:
+    """c·x·|x|^p as c·(x·|x|^p), whose derivative is defined at 0."""
+    if node.op == "mul":
+        for product, b in permutations(args):
+            for c, a in permutations(product.args) if product.op == "mul" else ():
+                if is_root_of_size(a, b) or is_root_of_size(b, a):
+                    return c * (a * b)
+            if product.op == "neg":
+                (a,) = product.args
+                if is_root_of_size(a, b) or is_root_of_size(b, a):
+                    return -(a * b)
+    return with_args(node, args)
 
 
 class Field:
@@ -17,7 +32,7 @@ class Field:
     """
 
     def __init__(self, components: Sequence[Expr], extra: Sequence[Expr] = ()) -> None:
-        self.components = tuple(components)
+        self.components = components = tuple(fold(components, _regrouped))
         self.dimension = len(components)
         state = unknowns(self.dimension)
         rows = gradients(components, state)

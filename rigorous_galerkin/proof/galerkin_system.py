@@ -5,14 +5,13 @@ Coordinates are orthonormal, so every norm is Euclidean. `spaces` reduces the re
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import permutations
 from typing import NamedTuple
 
 from flint import arb
 
 from ..errors import DomainError
 from ..model.ball_arithmetic import BALLS
-from ..model.derivative import gradients, is_root_of_size
+from ..model.derivative import gradients
 from ..model.expression import TIME, ZERO, Expr, fold, unknowns, walk, with_args
 from ..model.field import Field
 from ..model.interval_arithmetic import INTERVALS
@@ -60,20 +59,6 @@ def parameter_symbols(problem: Problem) -> tuple[Expr, ...]:
     return unknowns(count + len(problem.parameters))[count:]
 
 
-def _regrouped(node: Expr, args: list[Expr]) -> Expr:
-    """c·x·|x|^p as c·(x·|x|^p), whose derivative is defined at 0."""
-    if node.op == "mul":
-        for product, b in permutations(args):
-            for c, a in permutations(product.args) if product.op == "mul" else ():
-                if is_root_of_size(a, b) or is_root_of_size(b, a):
-                    return c * (a * b)
-            if product.op == "neg":
-                (a,) = product.args
-                if is_root_of_size(a, b) or is_root_of_size(b, a):
-                    return -(a * b)
-    return with_args(node, args)
-
-
 class System:
     """F, with every value of its ranged parameters. It belongs to one working precision."""
 
@@ -83,8 +68,8 @@ class System:
         symbols: Sequence[Expr] = (),
         ranges: Sequence[Interval] = (),
     ) -> None:
-        components = fold(components, _regrouped)
         self.field = Field(components, symbols)
+        components = self.field.components
         self.dimension = len(components)
         self.symbols, self.ranges = tuple(symbols), list(ranges)
         self.parameters = [values.ball() for values in ranges]

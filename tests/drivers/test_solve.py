@@ -10,6 +10,11 @@ import rigorous_galerkin as rg
 from tests.reference import assert_encloses
 
 
+def _time_to_reach(root):
+    """For u' = 2·u^(3/2) + 1 from 0, with u = root²."""
+    return mpmath.quad(lambda v: 2 * v / (2 * v**3 + 1), [0, root])
+
+
 @pytest.fixture(autouse=True)
 def oracle_precision():
     with mpmath.workdps(70):
@@ -30,6 +35,11 @@ def oracle_precision():
         ("u' = u^2; u(0) = 1", "-pi", lambda: [1 / (1 + mpmath.pi)]),
         ("u' = -u; u(1/10) = 1", 100, lambda: [mpmath.exp(mpmath.mpf(1) / 10 - 100)]),
         ("u' = abs(u) + 1; u(0) = -1", 2, lambda: [mpmath.exp(2) / 2 - 1]),
+        (
+            "u' = 2*abs(u)^(1/2)*u + 1; u(0) = 0",  # Lipschitz at 0, though the root is not
+            "1/2",
+            lambda: [mpmath.findroot(lambda v: _time_to_reach(v) - mpmath.mpf(1) / 2, 0.8) ** 2],
+        ),
         ("u' = abs(t - 1/3); u(0) = 0", 1, lambda: ["5/18"]),
         ("u' = abs(u) + t; u(0) = 0", 1, lambda: [mpmath.e - 2]),
         ("u' = sqrt(t*(1 - t)); u(0) = 0", 1, lambda: [mpmath.pi / 8]),
