@@ -11,8 +11,8 @@ import hypothesis
 from hypothesis import configuration
 from hypothesis.strategies import SearchStrategy
 
-from rigorous_galerkin.errors import InputError, Undecided
-from rigorous_galerkin.numerics.balls import precision
+from rigorous_galerkin.core.errors import InputError, Undecided
+from rigorous_galerkin.core.numerics.balls import precision
 
 from .reals import BITS
 from .truth import Truth, all_of, sufficient

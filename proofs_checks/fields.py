@@ -6,9 +6,9 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from rigorous_galerkin.numerics.balls import to_fmpq
-from rigorous_galerkin.numerics.decimals import round_up
-from rigorous_galerkin.numerics.legendre import Scheme
+from rigorous_galerkin.core.numerics.balls import to_fmpq
+from rigorous_galerkin.core.numerics.decimals import round_up
+from rigorous_galerkin.core.numerics.legendre import Scheme
 
 from .operators import antiderivative, project
 from .reals import Real

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from flint import acb, fmpq
 
-from rigorous_galerkin.numerics.balls import to_fraction
-from rigorous_galerkin.numerics.enclosure import Enclosure
-from rigorous_galerkin.numerics.legendre import Scheme
+from rigorous_galerkin.core.numerics.balls import to_fraction
+from rigorous_galerkin.core.numerics.enclosure import Enclosure
+from rigorous_galerkin.core.numerics.legendre import Scheme
 
 from .fields import PAPER_C
 from .reals import Number, Real, real

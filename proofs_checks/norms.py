@@ -11,7 +11,7 @@ from math import comb, inf
 
 from flint import arb, fmpq, fmpq_mat, fmpq_poly
 
-from rigorous_galerkin.errors import InputError
+from rigorous_galerkin.core.errors import InputError
 
 from .reals import Rational, Real, rational, real
 from .signs import is_nonnegative

@@ -10,9 +10,9 @@ from itertools import pairwise
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from rigorous_galerkin.errors import InputError
-from rigorous_galerkin.model.limits import check_whole
-from rigorous_galerkin.numerics.legendre import Scheme
+from rigorous_galerkin.core.errors import InputError
+from rigorous_galerkin.core.language.limits import check_whole
+from rigorous_galerkin.core.numerics.legendre import Scheme
 
 from .spaces import LINE, Polynomial, Space, Step, Vector, monomial_basis
 

@@ -12,9 +12,9 @@ from typing import TypeAlias
 
 from flint import arb, fmpq
 
-from rigorous_galerkin.errors import Undecided
-from rigorous_galerkin.numerics.balls import precision, to_fmpq
-from rigorous_galerkin.numerics.enclosure import Enclosure
+from rigorous_galerkin.core.errors import Undecided
+from rigorous_galerkin.core.numerics.balls import precision, to_fmpq
+from rigorous_galerkin.core.numerics.enclosure import Enclosure
 
 from .truth import Truth
 

@@ -11,10 +11,10 @@ from math import cos, inf, pi
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from rigorous_galerkin.errors import InputError, Undecided
-from rigorous_galerkin.numerics.balls import to_fmpq, to_fraction
-from rigorous_galerkin.numerics.enclosure import Enclosure
-from rigorous_galerkin.numerics.legendre import Scheme, legendre
+from rigorous_galerkin.core.errors import InputError, Undecided
+from rigorous_galerkin.core.numerics.balls import to_fmpq, to_fraction
+from rigorous_galerkin.core.numerics.enclosure import Enclosure
+from rigorous_galerkin.core.numerics.legendre import Scheme, legendre
 
 from .norms import control_points, halves, norm
 from .operators import chi_inverse, solve_chi

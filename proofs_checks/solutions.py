@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 from flint import acb, acb_poly, arb, fmpq, fmpq_mat, fmpq_poly
 
 import rigorous_galerkin as rg
-from rigorous_galerkin.numerics.balls import ends, precision, to_fmpq, to_fraction, widen
-from rigorous_galerkin.numerics.interval import Interval
-from rigorous_galerkin.numerics.legendre import Scheme
-from rigorous_galerkin.proof.discrete_claim import StepLength
-from rigorous_galerkin.proof.discrete_tail import Method
-from rigorous_galerkin.proof.galerkin_step import prove_step
-from rigorous_galerkin.proof.galerkin_system import State, System, initial_state
+from rigorous_galerkin.core.certificates.discrete import StepLength
+from rigorous_galerkin.core.discrete.step import prove_step
+from rigorous_galerkin.core.discrete.system import State, System, initial_state
+from rigorous_galerkin.core.discrete.tail import Method
+from rigorous_galerkin.core.numerics.balls import ends, precision, to_fmpq, to_fraction, widen
+from rigorous_galerkin.core.numerics.interval import Interval
+from rigorous_galerkin.core.numerics.legendre import Scheme
 
 from .fields import PAPER_C, LocalProblem, ceiling
 from .growth import Discretisation

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from rigorous_galerkin.errors import InputError
+from rigorous_galerkin.core.errors import InputError
 
 from .reals import Rational, Real, rational, real
 

@@ -10,7 +10,7 @@ from math import inf
 from flint import fmpq, fmpq_poly
 from hypothesis import strategies as st
 
-from rigorous_galerkin.numerics.legendre import Scheme, legendre
+from rigorous_galerkin.core.numerics.legendre import Scheme, legendre
 
 from .fields import LocalProblem, PolynomialField, ceiling
 from .growth import Constants, Discretisation, GrowthProblem, StepRule

@@ -4,69 +4,69 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .drivers.bench.study import study as study
-    from .drivers.bench.study_result import Study as Study
-    from .drivers.bench.study_result import StudyRow as StudyRow
-    from .drivers.bench.sweep import Sweep as Sweep
-    from .drivers.bench.sweep import SweepRow as SweepRow
-    from .drivers.bench.sweep import sweep as sweep
-    from .drivers.blowup import Blowup as Blowup
-    from .drivers.blowup import blowup_time as blowup_time
-    from .drivers.galerkin.black_box import BlackBox as BlackBox
-    from .drivers.galerkin.constants import growth_constants as growth_constants
-    from .drivers.galerkin.constants_result import GrowthConstants as GrowthConstants
-    from .drivers.galerkin.discrete import discrete_blowup_time as discrete_blowup_time
-    from .drivers.galerkin.discrete_result import DiscreteBlowup as DiscreteBlowup
-    from .drivers.galerkin.march import march as march
-    from .drivers.galerkin.piecewise import GalerkinSolution as GalerkinSolution
-    from .drivers.galerkin.records import StepRecord as StepRecord
-    from .drivers.galerkin.step import StepCheck as StepCheck
-    from .drivers.galerkin.step import check_step as check_step
-    from .drivers.solution import Solution as Solution
-    from .drivers.solve import solve as solve
-    from .drivers.verify import Verified as Verified
-    from .drivers.verify import verify as verify
-    from .errors import InputError as InputError
-    from .errors import Rejected as Rejected
-    from .errors import Undecided as Undecided
-    from .model.heat import heat_equation as heat_equation
-    from .model.problem import Problem as Problem
-    from .numerics.enclosure import Enclosure as Enclosure
-    from .proof.escape.rates import Rate as Rate
+    from .api.blowup import Blowup as Blowup
+    from .api.blowup import blowup_time as blowup_time
+    from .api.constants import growth_constants as growth_constants
+    from .api.discrete import discrete_blowup_time as discrete_blowup_time
+    from .api.march import march as march
+    from .api.solve import solve as solve
+    from .api.step import StepCheck as StepCheck
+    from .api.step import check_step as check_step
+    from .api.verify import Verified as Verified
+    from .api.verify import verify as verify
+    from .core.errors import InputError as InputError
+    from .core.errors import Rejected as Rejected
+    from .core.errors import Undecided as Undecided
+    from .core.language.problem import Problem as Problem
+    from .core.numerics.enclosure import Enclosure as Enclosure
+    from .core.tails.rates import Rate as Rate
+    from .problems.black_box import BlackBox as BlackBox
+    from .problems.heat import heat_equation as heat_equation
+    from .results.constants import GrowthConstants as GrowthConstants
+    from .results.discrete import DiscreteBlowup as DiscreteBlowup
+    from .results.march import GalerkinSolution as GalerkinSolution
+    from .results.records import StepRecord as StepRecord
+    from .results.solution import Solution as Solution
+    from .studies.study import study as study
+    from .studies.study_result import Study as Study
+    from .studies.study_result import StudyRow as StudyRow
+    from .studies.sweep import Sweep as Sweep
+    from .studies.sweep import SweepRow as SweepRow
+    from .studies.sweep import sweep as sweep
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `verify` and `--version` import no search code.
 _HOMES = {
-    "BlackBox": "drivers.galerkin.black_box",
-    "Blowup": "drivers.blowup",
-    "DiscreteBlowup": "drivers.galerkin.discrete_result",
-    "Enclosure": "numerics.enclosure",
-    "GalerkinSolution": "drivers.galerkin.piecewise",
-    "GrowthConstants": "drivers.galerkin.constants_result",
-    "InputError": "errors",
-    "Problem": "model.problem",
-    "Rate": "proof.escape.rates",
-    "Rejected": "errors",
-    "Solution": "drivers.solution",
-    "StepCheck": "drivers.galerkin.step",
-    "StepRecord": "drivers.galerkin.records",
-    "Study": "drivers.bench.study_result",
-    "StudyRow": "drivers.bench.study_result",
-    "Sweep": "drivers.bench.sweep",
-    "SweepRow": "drivers.bench.sweep",
-    "Undecided": "errors",
-    "Verified": "drivers.verify",
-    "blowup_time": "drivers.blowup",
-    "check_step": "drivers.galerkin.step",
-    "discrete_blowup_time": "drivers.galerkin.discrete",
-    "growth_constants": "drivers.galerkin.constants",
-    "heat_equation": "model.heat",
-    "march": "drivers.galerkin.march",
-    "solve": "drivers.solve",
-    "study": "drivers.bench.study",
-    "sweep": "drivers.bench.sweep",
-    "verify": "drivers.verify",
+    "BlackBox": "problems.black_box",
+    "Blowup": "api.blowup",
+    "DiscreteBlowup": "results.discrete",
+    "Enclosure": "core.numerics.enclosure",
+    "GalerkinSolution": "results.march",
+    "GrowthConstants": "results.constants",
+    "InputError": "core.errors",
+    "Problem": "core.language.problem",
+    "Rate": "core.tails.rates",
+    "Rejected": "core.errors",
+    "Solution": "results.solution",
+    "StepCheck": "api.step",
+    "StepRecord": "results.records",
+    "Study": "studies.study_result",
+    "StudyRow": "studies.study_result",
+    "Sweep": "studies.sweep",
+    "SweepRow": "studies.sweep",
+    "Undecided": "core.errors",
+    "Verified": "api.verify",
+    "blowup_time": "api.blowup",
+    "check_step": "api.step",
+    "discrete_blowup_time": "api.discrete",
+    "growth_constants": "api.constants",
+    "heat_equation": "problems.heat",
+    "march": "api.march",
+    "solve": "api.solve",
+    "study": "studies.study",
+    "sweep": "studies.sweep",
+    "verify": "api.verify",
 }
 
 __all__ = sorted(_HOMES)

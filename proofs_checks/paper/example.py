@@ -6,7 +6,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 import rigorous_galerkin as rg
-from rigorous_galerkin.numerics.legendre import Scheme
+from rigorous_galerkin.core.numerics.legendre import Scheme
 
 from ..checks import Computation
 from ..growth import Constants, StepRule

@@ -6,7 +6,7 @@ from math import inf
 from flint import fmpq, fmpq_poly
 from hypothesis import strategies as st
 
-from rigorous_galerkin.numerics.legendre import legendre, step_basis
+from rigorous_galerkin.core.numerics.legendre import legendre, step_basis
 
 from ..checks import Computation, EachDegree, Examples
 from ..norms import norm

@@ -25,8 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..drivers.blowup import blowup_time
-    from ..model.sources import load_problem
+    from ..api.blowup import blowup_time
+    from ..problems.sources import load_problem
 
     return blowup_time(
         load_problem(arguments.problem),

@@ -20,8 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..drivers.galerkin.constants import growth_constants
-    from ..model.sources import load_problem
+    from ..api.constants import growth_constants
+    from ..problems.sources import load_problem
 
     return growth_constants(
         load_problem(arguments.problem),

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..errors import InputError, Undecided
+from ..core.errors import InputError, Undecided
 from . import options
 
 SUMMARY = "enclose the blow-up time of a cG or dG solution (the paper's Algorithm 1)"
@@ -54,10 +54,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..drivers.files import check_writable
-    from ..drivers.galerkin.discrete import discrete_blowup_time
-    from ..drivers.galerkin.discrete_result import DiscreteBlowup
-    from ..model.sources import load_problem
+    from ..api.discrete import discrete_blowup_time
+    from ..problems.sources import load_problem
+    from ..results.discrete import DiscreteBlowup
+    from ..results.files import check_writable
 
     if arguments.certificate and arguments.arithmetic != "arb":
         raise InputError(f"{arguments.arithmetic} proves nothing, so it has no certificate")

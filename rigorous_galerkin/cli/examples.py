@@ -11,6 +11,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..drivers.listing import all_examples, one_example
+    from ..results.listing import all_examples, one_example
 
     return all_examples() if arguments.name is None else one_example(arguments.name)

@@ -18,8 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..drivers.listing import Listing
-    from ..model.heat import heat_equation
+    from ..problems.heat import heat_equation
+    from ..results.listing import Listing
 
     text = heat_equation(
         arguments.source, arguments.initial, arguments.points, length=arguments.length

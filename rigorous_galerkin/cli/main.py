@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import Any
 
 from .. import __version__
-from ..errors import InputError, Rejected, Undecided
+from ..core.errors import InputError, Rejected, Undecided
 
 PROGRAM = "rigorous-galerkin"
 # Each is a module of this package with SUMMARY, EXAMPLE, configure(parser) and run(arguments).
@@ -93,7 +93,7 @@ def _attach_negatives(words: Sequence[str]) -> list[str]:
 
 def _run(arguments: argparse.Namespace) -> int:
     """A result may set `exit_status`. `arguments.progress` is for the drivers."""
-    from ..drivers.files import check_writable
+    from ..results.files import check_writable
     from .output import emit, progress_line
 
     certificate, plot = getattr(arguments, "certificate", None), getattr(arguments, "plot", None)

@@ -8,8 +8,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..errors import Undecided
-from ..numerics.decimals import lower_text, upper_text
+from ..core.errors import Undecided
+from ..core.numerics.decimals import lower_text, upper_text
 
 _HORIZON_DIGITS = 60
 _PLAIN = {"∈": "in", "→": "->", "∞": "inf", "−": "-", "·": "*", "≤": "<=", "≥": ">=", "‖": "||"}

@@ -18,8 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..drivers.solve import solve
-    from ..model.sources import load_problem
+    from ..api.solve import solve
+    from ..problems.sources import load_problem
 
     return solve(
         load_problem(arguments.problem),

@@ -17,8 +17,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..drivers.galerkin.step import check_step
-    from ..model.sources import load_problem
+    from ..api.step import check_step
+    from ..problems.sources import load_problem
 
     return check_step(
         load_problem(arguments.problem),

@@ -4,7 +4,7 @@ import argparse
 import re
 
 from . import options
-from .bench import add_batch, batch_options, comma_separated
+from .batch import add_batch, batch_options, comma_separated
 from .discrete import add_growth
 
 SUMMARY = "measure how fast the discrete blow-up time converges (the paper's Figure 1)"
@@ -46,8 +46,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..drivers.bench.study import study
-    from ..model.sources import load_problem
+    from ..problems.sources import load_problem
+    from ..studies.study import study
 
     problem = load_problem(arguments.problem)
     names = ("schemes", "degrees", "rho", "scale", "growth", "beta", "certify")

@@ -2,9 +2,9 @@
 
 import argparse
 
-from ..errors import InputError
+from ..core.errors import InputError
 from . import options
-from .bench import add_batch, batch_options, comma_separated
+from .batch import add_batch, batch_options, comma_separated
 
 SUMMARY = "prove the blow-up time for many values of a parameter or initial value"
 EXAMPLE = 'rigorous-galerkin sweep riccati "u(0)" --from -1 --to 2 --count 13 --out curve'
@@ -24,9 +24,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..drivers.bench.grid import evenly_spaced
-    from ..drivers.bench.sweep import sweep
-    from ..model.sources import load_problem
+    from ..problems.sources import load_problem
+    from ..studies.grid import evenly_spaced
+    from ..studies.sweep import sweep
 
     spacing = arguments.first, arguments.last, arguments.count
     if spacing.count(None) != (0 if arguments.values is None else len(spacing)):

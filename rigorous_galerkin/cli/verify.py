@@ -15,8 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..drivers.monitor import alarm
-    from ..drivers.verify import printing_latex, verify
+    from ..api.verify import printing_latex, verify
+    from ..search.monitor import alarm
 
     with alarm(arguments.time_limit):
         verified = verify(arguments.file)

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..numerics.enclosure import Enclosure
+from ..core.numerics.enclosure import Enclosure
 from .canvas import COLOURS, GREY, WIDTH, caption, legend, remark, sheet, shortened
 from .scales import Linear, Logarithmic, log10
 

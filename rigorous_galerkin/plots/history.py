@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..numerics.decimals import upper_text
-from ..numerics.enclosure import Enclosure
+from ..core.numerics.decimals import upper_text
+from ..core.numerics.enclosure import Enclosure
 from .canvas import COLOURS, GREY, caption, legend, remark, sheet, shortened
 from .scales import Linear, Logarithmic, log10
 

@@ -8,7 +8,7 @@ from typing import Literal
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from ..numerics.decimals import decimal_exponent, lower_text
+from ..core.numerics.decimals import decimal_exponent, lower_text
 
 _FAR = Fraction(10**6)  # a coordinate is cut off here, well outside the axes
 _LONGEST_OFFSET = 12  # digits

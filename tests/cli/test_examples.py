@@ -4,7 +4,7 @@ import json
 
 from rigorous_galerkin import Problem, heat_equation
 from rigorous_galerkin.cli.main import main
-from rigorous_galerkin.model.sources import load_problem
+from rigorous_galerkin.problems.sources import load_problem
 
 
 def test_each_listed_example_prints_as_its_problem(capsys):

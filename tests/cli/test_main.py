@@ -99,13 +99,13 @@ def test_verify_keeps_to_a_time_limit(run, monkeypatch):
         while True:
             pass
 
-    monkeypatch.setattr("rigorous_galerkin.drivers.verify.verify", endless)
+    monkeypatch.setattr("rigorous_galerkin.api.verify.verify", endless)
     status, out, _ = run("verify", "proof.json", "--time-limit", "0.01")
     assert status == 1 and "time limit" in out
 
 
 def test_no_traceback_reaches_the_user(run, monkeypatch):
-    monkeypatch.setattr("rigorous_galerkin.drivers.blowup.survey", lambda *_: 1 / 0)
+    monkeypatch.setattr("rigorous_galerkin.api.blowup.cover_data", lambda *_: 1 / 0)
     status, out, err = run("blowup", "square")
     assert status == 1 and "internal error" in out and "Traceback" not in out + err
 

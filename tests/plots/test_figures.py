@@ -9,7 +9,7 @@ import numpy
 import pytest
 
 import rigorous_galerkin as rg
-from rigorous_galerkin.numerics.enclosure import Enclosure
+from rigorous_galerkin.core.numerics.enclosure import Enclosure
 from rigorous_galerkin.plots.canvas import render
 from rigorous_galerkin.plots.curves import draw_sweep
 from rigorous_galerkin.plots.history import History, Sample, Stride, draw_history

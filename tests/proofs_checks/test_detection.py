@@ -10,7 +10,7 @@ from proofs_checks.checks import Profile
 from proofs_checks.growth import Discretisation, GrowthProblem, StepRule
 from proofs_checks.paper import time_operator
 from proofs_checks.solutions import confirm_weak_form, first_step, run
-from rigorous_galerkin.numerics.legendre import step_basis
+from rigorous_galerkin.core.numerics.legendre import step_basis
 from tests.reference import assert_encloses
 
 ZERO, ONE = fmpq(0), fmpq(1)

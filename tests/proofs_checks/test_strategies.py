@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from proofs_checks import Truth, norm, strategies
 from proofs_checks.spaces import difference, euclidean_space, scaled
-from rigorous_galerkin.numerics.balls import precision
+from rigorous_galerkin.core.numerics.balls import precision
 
 
 @settings(max_examples=40)

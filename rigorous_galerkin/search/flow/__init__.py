@@ -1,1 +1,1 @@
-"""Guesses for the steps of `proof.flow`."""
+"""Guesses for the steps of `core.flow`."""

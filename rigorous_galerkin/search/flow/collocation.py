@@ -12,13 +12,13 @@ import numpy as np
 from flint import arb, ctx, fmpq
 from numpy.typing import NDArray
 
-from ...errors import Rejected
-from ...model.ball_arithmetic import BALLS
-from ...model.expression import ZERO
-from ...numerics.balls import CRUDE_BITS, binary_exponent, power_of_two, precision
-from ...numerics.legendre import gauss_rule, node_table
-from ...proof.flow.defect import legendre_series
-from ...proof.flow.tube import Tube
+from ...core.errors import Rejected
+from ...core.expressions.ball_arithmetic import BALLS
+from ...core.expressions.expression import ZERO
+from ...core.flow.defect import legendre_series
+from ...core.flow.tube import Tube
+from ...core.numerics.balls import CRUDE_BITS, binary_exponent, power_of_two, precision
+from ...core.numerics.legendre import gauss_rule, node_table
 
 Floats = NDArray[np.float64]
 _CORRECTION_BITS = 54

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
 
-from ...errors import DomainError, Rejected
-from ...numerics.balls import CRUDE_BITS, precision
-from ...proof.flow.defect import MAX_TABLE_BITS, Ellipse, bound_on_ellipse
-from ...proof.flow.tube import Tube
+from ...core.errors import DomainError, Rejected
+from ...core.flow.defect import MAX_TABLE_BITS, Ellipse, bound_on_ellipse
+from ...core.flow.tube import Tube
+from ...core.numerics.balls import CRUDE_BITS, precision
 
 _RHOS = (3, 4, 5, 6, 8, 11, 16, 23, 32, 64, *(1 << e for e in range(7, 40, 2)))
 _MOST_NODES = 640

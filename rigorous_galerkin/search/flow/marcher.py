@@ -5,9 +5,11 @@ from contextlib import suppress
 
 from flint import arb, fmpq
 
-from ...errors import DomainError, Rejected
-from ...model.ball_arithmetic import BALLS
-from ...numerics.balls import (
+from ...core.errors import DomainError, Rejected
+from ...core.expressions.ball_arithmetic import BALLS
+from ...core.flow.orbit import MAX_BITS, Orbit, Step
+from ...core.flow.tube import Tube, enclose
+from ...core.numerics.balls import (
     CRUDE_BITS,
     binary_exponent,
     largest,
@@ -15,9 +17,7 @@ from ...numerics.balls import (
     power_of_two,
     precision,
 )
-from ...numerics.interval import Interval
-from ...proof.flow.orbit import MAX_BITS, Orbit, Step
-from ...proof.flow.tube import Tube, enclose
+from ...core.numerics.interval import Interval
 from .collocation import Collocation
 from .degree import most_nodes, plan_step
 from .radii import better_metric, find_tube, short_fraction

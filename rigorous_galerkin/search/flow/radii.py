@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from flint import arb, fmpq
 
-from ...errors import Rejected
-from ...numerics.balls import binary_exponent, largest, midpoint, power_of_two, precision
-from ...proof.flow.orbit import Orbit
-from ...proof.flow.spread import logarithmic_norm
-from ...proof.flow.tube import Tube
+from ...core.errors import Rejected
+from ...core.flow.orbit import Orbit
+from ...core.flow.spread import logarithmic_norm
+from ...core.flow.tube import Tube
+from ...core.numerics.balls import binary_exponent, largest, midpoint, power_of_two, precision
 
 _SHORT_BITS = 12  # of the numbers that go into a witness
 _PAYBACK_STEPS = 16  # a new metric must repay the cost of changing within this many steps

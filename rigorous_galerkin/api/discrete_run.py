@@ -1,0 +1,66 @@
+"""What the certified and the approximate marches to blow-up share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ..core.discrete.tail import Method
+from ..core.errors import Rejected
+from ..results.discrete import DiscreteBlowup
+from ..results.records import StepRecord
+from ..search.monitor import Monitor
+from ..search.numbers import nearest_text
+
+
+class TooManySteps(Rejected):
+    """The run would not end within its limit of steps."""
+
+
+@dataclass
+class Run:
+    blank: DiscreteBlowup  # the result so far: the question without its answer
+    method: Callable[[], Method]  # at the precision that is current when it is called
+    digits: int
+    max_steps: int
+    monitor: Monitor
+    records: list[StepRecord] = field(default_factory=list)
+
+    def tick(self) -> None:
+        self.monitor.tick(self._position)
+
+    def _position(self) -> str:
+        if not self.records:
+            return "step 1"
+        t, norm = nearest_text(self.records[-1].t, 15), nearest_text(self.records[-1].norm, 3)
+        return f"step {len(self.records)}: t = {t}, ‖U‖ = {norm}"
+
+    def review(self, octaves_left: float) -> None:
+        """Give up if k must halve this many more times, and its pace says that it will not."""
+        count = len(self.records)
+        if count >= self.max_steps:
+            raise TooManySteps(
+                f"the limit of {count} steps was reached; take longer steps, or raise it"
+            )
+        if not self.is_due():
+            return
+        early, middle, last = (log2_of(self.records[m].k) for m in (count // 4, count // 2, -1))
+        gained, before = middle - last, early - middle
+        # The gain doubles with the count if ‖U‖ grows geometrically, and stays if like a power.
+        pace = min(max(gained / before, 1), 2) if before > 0 else 2
+        doublings = (8 * self.max_steps // count).bit_length()
+        if gained * sum(pace**j for j in range(1, doublings)) < octaves_left:
+            raise TooManySteps(
+                f"after {count} steps, at t = {nearest_text(self.records[-1].t, 8)}, the norm "
+                f"grows too slowly, if at all, to blow up within the limit of {self.max_steps} "
+                "steps; take longer steps, or raise the limit"
+            )
+
+    def is_due(self) -> bool:
+        """Prospects are judged at each doubling of the count, once a share of the limit is used."""
+        count = len(self.records)
+        return count >= max(self.max_steps // 64, 1024) and count & (count - 1) == 0
+
+
+def log2_of(x: Fraction) -> float:
+    return math.log2(abs(x.numerator)) - math.log2(x.denominator) if x else -math.inf

@@ -1,0 +1,1 @@
+"""Trusted: all that a verdict depends on, and nothing else."""

@@ -1,0 +1,118 @@
+"""The equation that a Galerkin step solves, and the set of values that it may start from.
+
+Coordinates are orthonormal, so every norm is Euclidean. `spaces` reduces the rest to this case.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import arb
+
+from ..errors import DomainError
+from ..expressions.ball_arithmetic import BALLS
+from ..expressions.derivative import gradients
+from ..expressions.expression import TIME, ZERO, Expr, fold, unknowns, walk, with_args
+from ..expressions.field import Field
+from ..expressions.interval_arithmetic import INTERVALS
+from ..expressions.program import Program, evaluate
+from ..language.problem import Problem, Range
+from ..numerics.balls import euclidean_bound, widen
+from ..numerics.interval import Interval
+
+_MAX_SECOND_ORDER = 10_000  # operations
+
+
+class State(NamedTuple):
+    """The node lies in `time`, and the value within the exact `radius` of the exact `centre`."""
+
+    time: arb
+    centre: list[arb]
+    radius: arb
+
+    def central_norm(self) -> arb:
+        if len(self.centre) == 1:
+            return abs(self.centre[0])
+        return sum((x * x for x in self.centre), arb(0)).sqrt()
+
+    def norm(self) -> arb:
+        return widen(self.central_norm(), self.radius)
+
+
+def state_around(time: arb, values: Sequence[arb], radius: arb) -> State:
+    """A state that holds everything within `radius` of the box `values`."""
+    spread = euclidean_bound(x.rad() for x in values)
+    return State(time, [x.mid() for x in values], (radius + spread).upper())
+
+
+def range_of(values: Range) -> Interval:
+    return evaluate(INTERVALS, values.lower).hull(evaluate(INTERVALS, values.upper))
+
+
+def initial_state(problem: Problem) -> State:
+    values = [range_of(value).ball() for value in problem.initial]
+    return state_around(evaluate(INTERVALS, problem.start).ball(), values, arb(0))
+
+
+def parameter_symbols(problem: Problem) -> tuple[Expr, ...]:
+    count = len(problem.names)
+    return unknowns(count + len(problem.parameters))[count:]
+
+
+class System:
+    """F, with every value of its ranged parameters. It belongs to one working precision."""
+
+    def __init__(
+        self,
+        components: Sequence[Expr],
+        symbols: Sequence[Expr] = (),
+        ranges: Sequence[Interval] = (),
+    ) -> None:
+        self.field = Field(components, symbols)
+        components = self.field.components
+        self.dimension = len(components)
+        self.symbols, self.ranges = tuple(symbols), list(ranges)
+        self.parameters = [values.ball() for values in ranges]
+        self.autonomous = all(TIME.value not in f.symbols for f in components)
+        self._inputs = (TIME, *unknowns(self.dimension), *symbols)
+        self._kinks = [node for node in walk(components) if node.op == "abs"]
+        arguments = [node.args[0] for node in self._kinks]
+        self.abs_arguments = Program(self._inputs, arguments) if arguments else None
+        self._smoothed: dict[tuple[int, ...], Program] = {}
+
+    @staticmethod
+    def of(problem: Problem, components: Sequence[Expr] | None = None) -> "System":
+        ranges = [range_of(values) for _, values in problem.parameters]
+        return System(components or problem.field, parameter_symbols(problem), ranges)
+
+    @cached_property
+    def second_derivatives(self) -> Program | None:
+        """For each unknown in turn, the derivatives of the Jacobian's entries by it.
+
+        None if F may have a kink, or is too large for them to be worth their cost.
+        """
+        field, state = self.field, unknowns(self.dimension)
+        kinked = any(node.op in ("sign", "unit") for node in walk(field.slopes))
+        if kinked or len(field.values_and_slopes) * self.dimension > _MAX_SECOND_ORDER:
+            return None
+        rows = gradients(field.slopes, state)
+        return Program(self._inputs, [row.get(j, ZERO) for j in range(len(state)) for row in rows])
+
+    def smoothed(self, box: Sequence[arb]) -> Program:
+        """A program that equals F on the box of (t, u): |x| is ±x where that is proved."""
+        if self.abs_arguments is None:
+            return self.field.values
+        try:
+            arguments = self.abs_arguments.run(BALLS, [*box, *self.parameters])
+        except DomainError:
+            return self.field.values
+        signs = tuple(1 if x >= 0 else -1 if x <= 0 else 0 for x in arguments)
+        if signs not in self._smoothed:
+            known = dict(zip(self._kinks, signs))
+
+            def visit(node: Expr, args: list[Expr]) -> Expr:
+                sign = known.get(node, 0)
+                return args[0] if sign > 0 else -args[0] if sign < 0 else with_args(node, args)
+
+            self._smoothed[signs] = Program(self._inputs, fold(self.field.components, visit))
+        return self._smoothed[signs]

@@ -1,0 +1,124 @@
+"""A set of solutions that is proved to exist so far, and the step that takes it further."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from flint import arb, fmpq
+
+from ..errors import Rejected, require
+from ..expressions.expression import Expr
+from ..expressions.field import Field
+from ..expressions.interval_arithmetic import INTERVALS
+from ..expressions.program import evaluate
+from ..numerics.balls import CRUDE_BITS, MAX_EXPONENT, largest, precision, widen
+from ..numerics.interval import Interval
+from .defect import galerkin_solution, mean_value_solution
+from .spread import Spread, slopes_between
+from .tube import Tube, measure_tube
+
+MAX_BITS = 1 << 17
+MAX_LOAD = 1 << 31  # bits of the times and centres at all the nodes of a certificate
+
+
+@dataclass(frozen=True)
+class Step:
+    """The witness of one step."""
+
+    length: fmpq | None  # None: to the orbit's end
+    bits: int
+    kappa: tuple[fmpq, ...]
+    modes: tuple[tuple[fmpq, ...], ...] = ()  # none: a first-order step
+    rho: fmpq | None = None
+    metric: tuple[fmpq, ...] = ()  # none: as before
+
+
+def check_bits(bits: int) -> int:
+    require(CRUDE_BITS <= bits <= MAX_BITS, f"the precision is {CRUDE_BITS} to {MAX_BITS} bits")
+    return bits
+
+
+def check_load(runs: Iterable[Sequence[Step]]) -> None:
+    """A replay keeps every node, and a few bytes of witness can ask for a very long one."""
+    load = 0
+    for steps in runs:
+        x = fmpq(0)
+        for step in steps:
+            x += step.length or 0
+            require(x.height_bits() <= MAX_EXPONENT, "the elapsed time is of workable size")
+            load += x.height_bits() + check_bits(step.bits) * len(step.kappa)
+            require(load <= MAX_LOAD, "the steps fit in memory")
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """Each solution from the first box exists and is unique on [0, x], and is in `box()` at x.
+
+    If `finished`, this holds at the constant `end`, and x is a lower bound on that.
+    """
+
+    field: Field
+    end: Expr | None
+    x: fmpq
+    centre: Sequence[arb]
+    spread: Spread
+    finished: bool = False
+    tube: Tube | None = None  # of the last step
+
+    @staticmethod
+    def starting_in(field: Field, box: Sequence[arb], end: Expr | None = None) -> "Orbit":
+        require(all(u.is_finite() for u in box), "the initial values are finite")
+        return Orbit(field, end, fmpq(0), [u.mid() for u in box], Spread([u.rad() for u in box]))
+
+    def box(self) -> list[arb]:
+        return [widen(c, r) for c, r in zip(self.centre, self.spread.radius)]
+
+    def span(self, length: fmpq | None) -> tuple[Interval, Interval]:
+        """The length of the next step, and the x at which it ends."""
+        require(not self.finished, "no step follows the last one")
+        if length is not None:
+            return Interval(length), Interval(self.x + length)
+        if self.end is None:
+            raise Rejected("a step has no length")
+        end = evaluate(INTERVALS, self.end)
+        require(end.is_bounded(), "the end is bounded")
+        return Interval(end.lo - self.x, end.hi - self.x), end
+
+    def measure(self, length: fmpq | None, kappa: Sequence[arb]) -> Tube:
+        k, end = self.span(length)
+        require(k.lo > 0, "the step has a positive length")
+        require(len(kappa) == len(self.centre), "κ has an entry for each unknown")
+        times = Interval(self.x, end.hi)
+        return measure_tube(self.field, times, k.ball(), self.centre, self.spread.radius, kappa)
+
+    def after(self, step: Step) -> "Orbit":
+        """The orbit one step on. Raises Rejected unless every inequality is proved."""
+        with precision(check_bits(step.bits)):
+            tube = self.measure(step.length, [arb(kappa) for kappa in step.kappa])
+            tube.check()
+            if step.rho is None:
+                local = mean_value_solution(tube)
+            else:
+                require(len(step.modes) == len(self.centre), "each unknown has its modes")
+                local = galerkin_solution(tube, step.modes, step.rho)
+            reached = [c + change for c, change in zip(self.centre, local.increment)]
+            slopes = slopes_between(tube, local.hull, self.spread.radius)
+            x = self.span(step.length)[1].lo
+        with precision(CRUDE_BITS):
+            spread = self.spread
+            if step.metric:
+                spread = spread.in_metric([arb(weight) for weight in step.metric])
+            spread = spread.after(tube, slopes, [u.rad() for u in reached])
+            require(largest([*reached, *spread.radius]).is_finite(), "the end value is finite")
+        centre = [u.mid() for u in reached]
+        return Orbit(self.field, self.end, x, centre, spread, step.length is None, tube)
+
+    def follow(self, steps: Iterable[Step], name: str = "step") -> Iterator["Orbit"]:
+        """This orbit, and then the one after each step."""
+        orbit = self
+        yield orbit
+        for number, step in enumerate(steps, 1):
+            try:
+                orbit = orbit.after(step)
+            except Rejected as error:
+                raise Rejected(f"{name} {number}: {error}") from error
+            yield orbit

@@ -1,0 +1,1 @@
+"""The reader of problem text. It is frozen with the certificate format."""

@@ -1,0 +1,88 @@
+"""From statements to a problem. Certificates hold only the text, so this reading never changes."""
+
+from graphlib import CycleError, TopologicalSorter
+from types import MappingProxyType
+
+from ..errors import InputError
+from ..expressions.expression import TIME, Expr, unknown, unknowns
+from ..numerics.balls import to_fraction
+from .meaning import Meaning
+from .printing import script_text
+from .problem import Problem, Range
+from .statements import read_script, unknown_names
+from .syntax import Script, postorder
+from .tokens import Mistake, pointing_into
+
+
+def read_problem(source: str) -> Problem:
+    if not isinstance(source, str):
+        raise InputError(f"a problem is text, not a {type(source).__name__}")
+    with pointing_into(source):
+        problem = _problem(read_script(source))
+    if problem.text != source:
+        # Written in full, a text that was just within a limit can be past it.
+        with pointing_into(problem.text):
+            read_script(problem.text)
+    return problem
+
+
+def _problem(script: Script) -> Problem:
+    names = unknown_names(script)
+    state = dict(zip(names, unknowns(len(names))))
+    meaning = Meaning({script.time_name: TIME, **state})
+    parameters = _define(script, meaning, len(names))
+    slopes = {**state, **{n: meaning.expression(s.value) for n, s in script.equations.items()}}
+    field = tuple(slopes[name + "'"] for name in names)
+    start = _start(script, meaning)
+    initial = tuple(meaning.range(script.initial[name].value) for name in names)
+    growth = {name: to_fraction(meaning.rational(s.value)) for name, s in script.growth.items()}
+
+    roots = (s.value for s in (*script.equations.values(), *script.definitions.values()))
+    used = {node.text for root in roots for node in postorder(root) if node.op == "name"}
+    for name, _, _, at in script.definitions.values():
+        value = meaning.names[name]
+        if value.symbols and not value.total and name not in used:
+            raise Mistake(f"{name} restricts the domain but is not used; remove it", at)
+    ranges = [*initial, *parameters.values()]
+    corners = dict.fromkeys(zip(*ranges))  # all lower ends, and all upper ends
+    meaning.check(*({TIME: start, **dict(zip(unknowns(len(ranges)), c))} for c in corners))
+    return Problem(
+        text=script_text(script),
+        names=tuple(names),
+        field=field,
+        start=start,
+        initial=initial,
+        parameters=tuple(parameters.items()),
+        growth=MappingProxyType(growth) if growth else None,
+        time_name=script.time_name,
+    )
+
+
+def _define(script: Script, meaning: Meaning, dimension: int) -> dict[str, Range]:
+    """Bring the definitions into scope, in any order of typing. Returns those with a range."""
+    definitions = script.definitions
+    needs = {
+        name: [n.text for n in postorder(s.value) if n.op == "name" and n.text in definitions]
+        for name, s in definitions.items()
+    }
+    try:
+        order = list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        name = error.args[1][0]
+        raise Mistake(f"{name} is defined in terms of itself", definitions[name].at) from None
+    ranged = [name for name, s in definitions.items() if s.value.op == "range"]
+    meaning.names.update({name: unknown(dimension + j) for j, name in enumerate(ranged)})
+    for name in order:
+        if name not in meaning.names:
+            meaning.names[name] = meaning.expression(definitions[name].value)
+    return {name: meaning.range(definitions[name].value) for name in ranged}
+
+
+def _start(script: Script, meaning: Meaning) -> Expr:
+    times = [(s, meaning.constant(s.argument)) for s in script.initial.values() if s.argument]
+    first, start = times[0]
+    for statement, time in times:
+        if time is not start:
+            mend = f"give {statement.name} at the same time as {first.name}, written the same way"
+            raise Mistake(f"the start times differ; {mend}", statement.at)
+    return start

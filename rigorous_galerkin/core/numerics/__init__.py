@@ -1,0 +1,1 @@
+"""Balls, intervals, Legendre tables and outward decimals."""

@@ -1,0 +1,1 @@
+"""Proofs of how and when a solution ends."""

@@ -1,0 +1,143 @@
+"""The autonomous system in which blow-up is proved, and its form near infinity."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+
+from flint import arb, fmpq
+
+from ..errors import require
+from ..expressions.ball_arithmetic import BALLS
+from ..expressions.derivative import gradients
+from ..expressions.expression import (
+    ONE,
+    TIME,
+    ZERO,
+    Expr,
+    build,
+    fold,
+    substitute,
+    unknown,
+    unknowns,
+    walk,
+    with_args,
+)
+from ..expressions.field import Field
+from ..expressions.program import Program
+from ..expressions.scaling import INVERSE_S, S, Scaled, part_at, s_power, scale
+from ..flow.orbit import Orbit
+
+Power = Callable[[fmpq], Expr]
+_MAX_WEIGHT_BITS = 24
+_MOST_FACTORS = 32
+
+
+class System:
+    """The field's unknowns, then perhaps w = exp(g) for each exponential, and last a clock.
+
+    Each solution of the field gives a solution of this system, with w' = w·g'. Where `guards`
+    are defined, the field is defined and locally Lipschitz.
+    """
+
+    def __init__(self, field: Field, exponentials: bool) -> None:
+        self.field, self.exponentials = field, exponentials
+        state = unknowns(field.dimension)
+        moving = {u.value for u, f in zip(state, field.components) if f is not ZERO}
+        components, guards = list(field.components), list(field.slopes)
+        added: list[Expr] = []
+        if exponentials:
+            components, guards = fold(components, _as_exponential), fold(guards, _as_exponential)
+            added = [node for node in walk(components) if _is_smooth_exponential(node, moving)]
+        arguments = [node.args[0] for node in added]
+        rates = [*components, ONE]
+        for node, gradient in zip(added, gradients(arguments, (*state, TIME))):
+            components.append(node * sum((g * rates[j] for j, g in gradient.items()), ZERO))
+        self.clock = len(components)
+        names = {node: unknown(i) for i, node in enumerate([*added, TIME], field.dimension)}
+        self.components = [*substitute(components, names), ONE]
+        self.guards = substitute([*components, *guards, *arguments], names)
+        self._entry = Program((TIME, *state), [*state, *added, TIME])
+
+    def coordinates(self, orbit: Orbit) -> list[arb]:
+        """The point of this system that an orbit of the field has reached."""
+        return self._entry.run(BALLS, [arb(orbit.x), *orbit.box()])
+
+
+def _as_exponential(node: Expr, args: list[Expr]) -> Expr:
+    if node.op not in ("sinh", "cosh"):
+        return with_args(node, args)
+    rising, falling = build("exp", args[0]), build("exp", -args[0])
+    return (rising + falling if node.op == "cosh" else rising - falling) / 2
+
+
+def _is_smooth_exponential(node: Expr, moving: set[str]) -> bool:
+    if node.op != "exp" or node.symbols.isdisjoint(moving):
+        return False
+    return all(inner.op not in ("abs", "norm") for inner in walk([node]))
+
+
+def reciprocal(h: Expr) -> Expr:
+    """1/h where h is defined and not 0. One division spreads a ball less than two do."""
+    above, below, pending = ONE, ONE, [(h, True)]
+    for _ in range(_MOST_FACTORS):
+        if pending:
+            node, divides = pending.pop()
+            if node.op in ("mul", "div"):
+                pending += [(node.args[0], divides), (node.args[1], divides == (node.op == "mul"))]
+            elif divides:
+                below *= node
+            else:
+                above *= node
+    return ONE / h if pending else above / below
+
+
+class ScaledSystem:
+    """The system with u_i = y_i·s^(−a_i) and u_i' = s^(−a_i−1)·f_i(s, y).
+
+    For any h > 0, a new time τ with s' = −s and clock' = s/h gives y_i' = f_i/h − a_i·y_i.
+    The unknowns of weight 0, the clock among them, only `drift`.
+    """
+
+    def __init__(self, system: System, weights: Sequence[fmpq]) -> None:
+        require(len(weights) == system.clock, "each unknown has a weight")
+        require(
+            all(a >= 0 and a.height_bits() <= _MAX_WEIGHT_BITS for a in weights),
+            "the weights are short fractions, and not negative",
+        )
+        self.system, self.weights = system, (*weights, fmpq(0))
+        self.y = unknowns(len(self.weights))
+        self._by_symbol = dict(zip(self.y, self.weights))
+        self.scaled = scale(system.components, self._by_symbol)
+        self.growing = [i for i, a in enumerate(self.weights) if a > 0]
+        self.drift = [i for i, a in enumerate(self.weights) if a == 0]
+        self.inputs = (*self.y, S, INVERSE_S)
+
+    def f(self, power: Power = s_power) -> list[Expr]:
+        scaled = self.parts(power)
+        return [part_at(x, a + 1, power) for x, a in zip(scaled, self.weights)]
+
+    def parts(self, power: Power) -> list[Scaled]:
+        if power is s_power:
+            return self.scaled
+        return scale(self.system.components, self._by_symbol, power)
+
+    def speed(self, f: Sequence[Expr], pivot: int | None) -> Expr:
+        """The h that holds y_pivot fixed, or ‖y‖ if there is no pivot."""
+        if pivot is not None:
+            return f[pivot] / (self.y[pivot] * self.weights[pivot])
+        outward = sum((self.y[i] * f[i] for i in self.growing), ZERO)
+        return outward / sum((self.y[i] ** 2 * self.weights[i] for i in self.growing), ZERO)
+
+    def motion(self, f: Sequence[Expr], h: Expr, pivot: int | None) -> list[Expr]:
+        """dy/dτ."""
+        slowness = reciprocal(h)
+        return [
+            ZERO if i == pivot else (ZERO if f[i] is ZERO else f[i] * slowness) - y * a
+            for i, (y, a) in enumerate(zip(self.y, self.weights))
+        ]
+
+    @cached_property
+    def guards(self) -> list[Expr]:
+        return [x.part for x in scale(self.system.guards, self._by_symbol)]
+
+
+scaled_system = lru_cache(maxsize=64)(ScaledSystem)

@@ -1,1 +1,0 @@
-"""Problems and their expressions. Trusted, since it fixes what a theorem is about."""

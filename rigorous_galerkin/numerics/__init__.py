@@ -1,1 +1,0 @@
-"""Balls, intervals, Legendre tables and outward decimals. Trusted."""

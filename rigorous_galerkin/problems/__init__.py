@@ -1,0 +1,1 @@
+"""The ways in: files, examples, Python numbers and functions. Each writes text for the core."""

@@ -1,0 +1,62 @@
+"""A right side that can only be called."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..core.errors import DomainError, InputError
+from ..core.language.problem import Range
+from ..search.numbers import Floats, Numbers, RightSide, Rows
+from .inputs import constant
+
+
+class BlackBox:
+    """u' = f(t, u) with u(t0) = y0, for the arithmetics "numpy" and "mpmath".
+
+    As for scipy's solve_ivp, f gets a number and an array, and returns one value for each unknown.
+    With "mpmath" these hold mpf numbers, so f should call mpmath's functions. Results are
+    approximate: nothing can be proved about a function whose formula is unknown.
+    """
+
+    def __init__(self, f: Callable[[Any, Any], Any], y0: Any, t0: Any = 0) -> None:
+        if not callable(f):
+            raise InputError(f"f must be a function of t and u, not a {type(f).__name__}")
+        listed = isinstance(y0, list | tuple) or getattr(y0, "ndim", 0) > 0
+        values = [constant(x, "y0") for x in (y0 if listed else [y0])]
+        if not values:
+            raise InputError("y0 must hold at least one value")
+        self.f = f
+        self.start = constant(t0, "t0")
+        self.initial = tuple(Range(x, x) for x in values)
+        self.names = tuple(f"u[{i}]" for i in range(len(values)))
+
+    def __repr__(self) -> str:
+        return f"BlackBox({getattr(self.f, '__name__', type(self.f).__name__)})"
+
+    def _right_side(self, numbers: Numbers) -> RightSide:
+        import mpmath
+        import numpy
+
+        kind, dtype = (float, float) if isinstance(numbers, Floats) else (mpmath.mpmathify, object)
+
+        def at(t: Any, *u: Any) -> list[Any]:
+            try:
+                returned = self.f(t, numpy.array(u, dtype=dtype))
+            except (ArithmeticError, ValueError) as error:
+                raise DomainError(f"f raised {type(error).__name__}: {error}") from error
+            values = numpy.asarray(returned, dtype=object).ravel()
+            if len(values) != len(u):
+                raise InputError(f"f returned {len(values)} values for {len(u)} unknowns")
+            if any(isinstance(x, complex | mpmath.mpc) for x in values):
+                raise DomainError("f returned a complex number")
+            try:
+                result = [kind(x) for x in values]
+            except (TypeError, ValueError):
+                raise InputError(f"f must return real numbers, not {returned!r:.60}") from None
+            if numbers.size(result) == float("inf"):
+                raise DomainError("f returned a value that is not finite")
+            return result
+
+        def evaluate(rows: Rows) -> Rows:
+            return [list(row) for row in zip(*map(at, *rows))]
+
+        return evaluate

@@ -1,1 +1,0 @@
-"""The trusted core: it takes exact witnesses and checks inequalities in ball arithmetic."""

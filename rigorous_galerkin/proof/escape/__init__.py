@@ -1,1 +1,0 @@
-"""Proofs that a solution reaches infinity, and of when and how fast."""

@@ -1,0 +1,124 @@
+"""The result of `growth_constants`."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ..core.certificates import constants as core
+from ..core.certificates.certificate import Certificate
+from ..core.discrete.growth import CONDITIONS
+from ..core.discrete.proposition import Growth
+from ..core.language.problem import Problem
+from ..core.numerics.balls import to_fmpq
+from ..core.numerics.decimals import lower_text
+from ..core.numerics.enclosure import Enclosure
+from ..core.theorem import problem_heading
+from ..search.numbers import nearest_text
+from .result import Result
+
+_DIGITS = 8
+
+
+@dataclass(frozen=True)
+class SchemeConstants:
+    """For one scheme at one ρ = ρ₀. `time` is None if it does not lie in the proved window."""
+
+    c: int
+    C0: Enclosure
+    C1: Enclosure
+    mu: Enclosure
+    time: Enclosure | None
+
+
+@dataclass(frozen=True, repr=False)
+class GrowthConstants(Result):
+    """Proved for ‖u‖ ≥ cF and from the start to `until`, which is None for all times.
+
+    Every ρ in (0, rho_max] is admissible. `time` holds the true blow-up time.
+    """
+
+    problem: Problem
+    alpha: Fraction
+    beta: Fraction
+    delta: Fraction
+    gamma: Fraction
+    cF: Fraction
+    until: Fraction | None
+    psi_zero: Enclosure
+    rho_max: Fraction
+    rho: str
+    psi: Enclosure
+    time: Enclosure
+    cG: SchemeConstants
+    dG: SchemeConstants
+    status: str = "proved"
+
+    @property
+    def growth(self) -> str:
+        """The five constants, as the option `growth` takes them."""
+        return core.growth_text(self._growth())
+
+    def _growth(self) -> Growth:
+        return Growth(*(to_fmpq(getattr(self, name)) for name in Growth._fields))
+
+    def to_json(self) -> dict[str, Any]:
+        def scheme(x: SchemeConstants) -> dict[str, Any]:
+            numbers = {name: getattr(x, name).to_json(_DIGITS) for name in ("C0", "C1", "mu")}
+            return {"c": x.c, **numbers, "time": x.time and x.time.to_json(_DIGITS)}
+
+        return {
+            "status": self.status,
+            **{name: str(value) for name, value in self._growth()._asdict().items()},
+            "until": until_text(self.until),
+            **self.time.to_json(_DIGITS),
+            "psi_zero": self.psi_zero.to_json(2 * _DIGITS),
+            "rho_max": lower_text(self.rho_max, _DIGITS),
+            "rho": self.rho,
+            "psi": self.psi.to_json(_DIGITS),
+            "cG": scheme(self.cG),
+            "dG": scheme(self.dG),
+        }
+
+    def __repr__(self) -> str:
+        def near(x: Enclosure) -> str:
+            return nearest_text(x.midpoint, _DIGITS)
+
+        def between(x: Enclosure) -> str:
+            return "[{}, {}]".format(*x.decimals(_DIGITS))
+
+        window = "at all times" if self.until is None else f"up to time {until_text(self.until)}"
+        lines = [
+            problem_heading(self.problem),
+            f"Proved: {self.growth}",
+            f"For ‖u‖ ≥ cF {window}: " + ", ".join(CONDITIONS.values()) + ".",
+            "The last is the paper's Lipschitz condition for points joined within ‖u‖ ≥ cF.",
+            f"Ψ is 0 at ρ ≈ {near(self.psi_zero)}. "
+            f"Every ρ in (0, {lower_text(self.rho_max, _DIGITS)}] is admissible.",
+            f"The true blow-up time lies in {between(self.time)}.",
+            f"At ρ = ρ₀ = {self.rho}, Ψ ≈ {near(self.psi)}, and for every degree:",
+        ]
+        for name, x in (("cG", self.cG), ("dG", self.dG)):
+            time = f"in {between(x.time)}" if x.time else "not bounded within this window"
+            lines.append(
+                f"  {name} (c = {x.c}): C₀ ≈ {near(x.C0)}, C₁ ≈ {near(x.C1)}, μ ≈ {near(x.mu)}, "
+                f"discrete time {time}"
+            )
+        return "\n".join(lines)
+
+    def _certificate(self) -> Certificate:
+        times = (("cG", self.cG.time), ("dG", self.dG.time))
+        claim = {
+            **self.time.to_json(_DIGITS),
+            "growth": self.growth,
+            "until": until_text(self.until),
+            "rho": self.rho,
+            **{name: time.to_json(_DIGITS) for name, time in times if time},
+        }
+        return Certificate("constants", self.problem.text, claim, core.Witness())
+
+
+def until_text(until: Fraction | None) -> str | None:
+    """Exact: a window ends at a decimal."""
+    if until is None:
+        return None
+    return lower_text(until, until.numerator.bit_length() + until.denominator.bit_length())

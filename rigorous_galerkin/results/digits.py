@@ -1,0 +1,20 @@
+"""Wording that `blowup` and `solve` share."""
+
+from collections.abc import Iterable
+
+from ..core.numerics.enclosure import Enclosure
+
+RANGE_LIMITED = "the width of the ranges, not the precision, limits the digits"
+
+
+def printed_digits(enclosures: Iterable[Enclosure], asked: int, has_ranges: bool) -> int:
+    """Enough that rounding outward costs no digit, and under 0.1% of the spread of a range."""
+    most = 500 + asked if has_ranges else asked
+    reached = max(enclosure.digits(most) for enclosure in enclosures)
+    return max(asked, reached + 2) + 4 if has_ranges else reached + 4
+
+
+def shortfall_line(digits: int, steps: int, reason: str | None) -> str:
+    reached = f"Proved to {digits} digit{'s' * (digits != 1)}" if digits else "Proved"
+    line = f"{reached}, with the hypotheses checked on every step ({steps})."
+    return f"{line}\nNote: {reason}." if reason else line

@@ -1,0 +1,118 @@
+"""The result of `discrete_blowup_time`."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from ..api.options import heading
+from ..core.certificates.certificate import Certificate
+from ..core.certificates.discrete import Witness
+from ..core.language.problem import Problem
+from ..core.numerics.enclosure import Enclosure
+from ..core.numerics.legendre import Scheme
+from ..problems.black_box import BlackBox
+from ..search.numbers import nearest_text
+from .constants import until_text
+from .files import PathLike
+from .records import StepRecord, checked_sentence, write_records
+from .result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False)
+class DiscreteBlowup(Result):
+    """The limit of the nodes of a cG or dG solution.
+
+    If `status` is "proved", `time` encloses it. If it is "approximate", there is only `value`, and
+    `digits` is an estimate. The `partial` of an Undecided has the status "undecided", and neither.
+    """
+
+    problem: Problem | BlackBox
+    scheme: Scheme
+    degree: int
+    arithmetic: str
+    beta: Fraction
+    rho: str | None = None
+    scale: str | None = None
+    growth: str | None = None  # with rho: the constants of the step rule
+    status: str = "undecided"
+    time: Enclosure | None = None
+    value: Fraction | None = None
+    digits: int = 0
+    reason: str | None = None
+    records: tuple[StepRecord, ...] = ()
+    _until: Fraction | None = None
+    _witness: Witness | None = field(default=None, compare=False)
+
+    @property
+    def steps(self) -> int:
+        return len(self.records)
+
+    def __float__(self) -> float:
+        if self.value is None:
+            raise ValueError("an undecided run has no time")
+        return float(self.value)
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """The nodes, their norms and the steps, also written to `path` (.png, .svg or .pdf)."""
+        from .figures.discrete import plot_discrete
+
+        return plot_discrete(self, path)
+
+    def write_steps(self, path: PathLike) -> None:
+        """A CSV file with a row for each step."""
+        write_records(self.records, path, max(self.digits + 2, 17))
+
+    def _method(self) -> dict[str, Any]:
+        rule = {"scale": self.scale, "beta": str(self.beta)}
+        if self.rho is not None:
+            rule = {"rho": self.rho, "growth": self.growth}
+        return {"scheme": self.scheme, "degree": self.degree, **rule}
+
+    def _value_text(self) -> str | None:
+        return None if self.value is None else nearest_text(self.value, self.digits + 2)
+
+    def to_json(self) -> dict[str, Any]:
+        answer: dict[str, Any] = {"value": self._value_text()}
+        if self.time is not None:
+            doubled = sum(bool(record.passes_c2) for record in self.records)
+            answer = {**self.time.to_json(), "steps_passing_c2": doubled}
+        return {
+            "status": self.status,
+            **answer,
+            "digits": self.digits,
+            "steps": self.steps,
+            **({"reason": self.reason} if self.reason else {}),
+            **self._method(),
+        }
+
+    def __repr__(self) -> str:
+        rule = f"k = ({self.scale})·‖U‖^({1 - self.beta})"
+        if self.rho is not None:
+            rule = f"the steps of Proposition 2 for rho = {self.rho} and {self.growth}"
+        lines = [heading(self.problem), f"Method: {self.scheme}({self.degree}), with {rule}"]
+        if self.time is not None:
+            lines += [
+                f"Proved, to {self.digits} digits: the discrete solution blows up at a time in",
+                f"  {self.time}",
+                checked_sentence(self.records),
+                "For all later steps they follow from growth bounds, which also enclose their sum.",
+            ]
+        elif self.value is not None:
+            lines.append(
+                f"Approximate discrete blow-up time, not proved: {self._value_text()} "
+                f"({self.steps} steps in {self.arithmetic})"
+            )
+        else:
+            lines.append(f"Undecided after {self.steps} steps.")
+        return "\n".join([*lines, *([f"Note: {self.reason}"] if self.reason else [])])
+
+    def _certificate(self) -> Certificate:
+        if self.time is None or self._witness is None or not isinstance(self.problem, Problem):
+            return super()._certificate()
+        claim = {**self.time.to_json(), **self._method()}
+        if self.rho is not None:
+            claim["until"] = until_text(self._until)
+        return Certificate("discrete", self.problem.text, claim, self._witness)

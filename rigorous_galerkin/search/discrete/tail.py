@@ -1,0 +1,133 @@
+"""Guessing the witness for the tail of a discrete blow-up time."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from flint import arb, ctx, fmpq
+
+from ...core.discrete.growth import CONDITIONS, Region, ScaledField
+from ...core.discrete.hypotheses import bound_step
+from ...core.discrete.proposition import geometric_duration
+from ...core.discrete.step import Length
+from ...core.discrete.system import State
+from ...core.discrete.tail import (
+    Method,
+    TailWitness,
+    model_system,
+    norm_gains,
+    tail_region,
+    tail_time,
+)
+from ...core.errors import Rejected
+from ...core.numerics.interval import Interval
+from ...core.numerics.sphere import directions
+from .certified import CertifiedStepper
+from .growth import Sampler, loosened
+from .hypotheses import Choice, short
+
+_SLACKS = (1.0, 0.3, 0.1, 0.02, 0.004)  # loose constants are quicker to prove, so they come first
+_MARGINS = (1 / 32, 1 / 2048)  # of η over the least that maps into itself
+
+Constants = tuple[fmpq, fmpq, fmpq]
+
+
+class TailPlanner:
+    def __init__(self, field: ScaledField, method: Method) -> None:
+        self.field, self.method, self._sampler = field, method, Sampler(field)
+        self.trouble = "it was not reached"
+
+    def candidates(self, state: State) -> Iterator[tuple[TailWitness, Interval]]:
+        """Witnesses, with the time that follows if their growth constants can be proved."""
+        norm = Interval.from_ball(state.norm())
+        if not norm.lo > 0 or not self._is_bounded(state, norm):
+            return
+        for slack in (None, *_SLACKS) if len(state.centre) == 1 else _SLACKS:
+            try:
+                witness = self._settle(state, norm, slack)
+                if len(state.centre) == 1:
+                    witness = self._with_model(witness)
+                yield witness, tail_time(self.method, state, witness)
+            except Rejected as error:
+                self.trouble = str(error)
+
+    def _is_bounded(self, state: State, norm: Interval) -> bool:
+        """No bisection helps if the scaled derivative has no bound even along one ray."""
+        now, top = Interval.from_ball(state.time).hi, max(state.centre, key=lambda x: abs(x))
+        ray = directions(
+            [Interval(fmpq(round(64 * float(x / abs(top))), 64)) for x in state.centre]
+        )
+        others = [Interval(now), Interval(0, 1 / (norm.lo * 2**64)), *self.field.system.ranges]
+        try:
+            if all(x.is_bounded() for x in self.field.ranges("gamma", ray, others)):
+                return True
+        except Rejected:
+            pass
+        self.trouble = f"{CONDITIONS['gamma']} is not proved for any γ as u tends to infinity"
+        return False
+
+    def _settle(self, state: State, norm: Interval, slack: float | None) -> TailWitness:
+        """The constants set the region that they must hold on. Go round until they do."""
+        now = Interval.from_ball(state.time).hi
+        until, radius = now, norm.lo
+        for _ in range(6):
+            region = tail_region(state, until, radius)
+            constants = self._enclosed(region) if slack is None else self._guessed(region, slack)
+            witness, gains = self._with_eta(TailWitness(until, radius, *constants, fmpq(0)))
+            duration = geometric_duration(self.method.sigma, self.method.beta, norm, gains).hi
+            if now + duration <= until and radius <= (1 - witness.eta) * norm.lo:
+                return witness
+            until = max(until, now + short(arb(duration) * 1.125).fmpq())
+            inner = norm.lo * (1 - witness.eta) * (1 - witness.eta / 4)
+            radius = min(radius, -short(arb(-inner)).fmpq())
+        raise Rejected("no window of time was found that holds all the remaining steps")
+
+    def _enclosed(self, region: Region) -> Constants:
+        """For one unknown, a single evaluation gives constants that are sharp in the limit."""
+        y, others = [Interval(region.sign)], self.field.coordinates(region)
+        size, radial, slope = (self.field.ranges(name, y, others)[0] for name in CONDITIONS)
+        if not (size.is_bounded() and slope.is_bounded() and radial.lo > 0):
+            raise Rejected("F is not proved to grow like ‖u‖^β")
+        alpha, gamma = ((arb(x.hi).sqrt()).upper() for x in (size, slope))
+        return alpha.fmpq(), radial.lo, short(gamma).fmpq()
+
+    def _guessed(self, region: Region, slack: float) -> Constants:
+        values = self._sampler.extremes(region, fine=self.field.system.dimension == 1)
+        for name, statement in CONDITIONS.items():
+            if not 0 < values[name] < math.inf:
+                raise Rejected(f"no constant seems to satisfy {statement} for all larger u")
+        alpha, delta, gamma = (loosened(name, values[name], slack) for name in CONDITIONS)
+        return alpha, delta, gamma
+
+    def _with_eta(self, witness: TailWitness) -> tuple[TailWitness, Interval]:
+        reach, beta = float(arb(self.method.sigma.hi * witness.alpha)), float(self.method.beta)
+        least = 0.0
+        for _ in range(300):
+            least = min(reach * (1 + least) ** min(beta, 1000), 1.0)
+        failure = Rejected("not proved: the self-mapping σα(1+η)^β ≤ η for some η < 1")
+        for margin in _MARGINS:
+            eta = short(arb(least * (1 + margin))).fmpq()
+            if 0 < eta < 1:
+                witness = replace(witness, eta=eta)
+                try:
+                    return witness, norm_gains(self.method, self.field.system.dimension, witness)
+                except Rejected as error:
+                    failure = error
+        raise failure
+
+    def _with_model(self, witness: TailWitness) -> TailWitness:
+        scheme, r, sigma, beta = self.method
+        system, start = model_system(beta, witness.alpha, witness.delta)
+        length = Length.fixed(sigma.ball())
+        for effort in (0, 1):
+            try:
+                bounds = bound_step(system, start, length.k, arb(witness.eta), effort)
+                choice = Choice(bounds, effort)
+                if choice.passes():
+                    _, model = CertifiedStepper(system, scheme, r).step(
+                        choice, length, 16 - ctx.prec
+                    )
+                    return replace(witness, model=model)
+            except Rejected:
+                continue
+        return witness

@@ -1,1 +1,0 @@
-"""Guesses for the weights, regions and charts of `proof.escape`."""

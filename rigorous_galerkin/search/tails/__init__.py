@@ -1,0 +1,1 @@
+"""Guesses for the weights, regions and charts of `core.tails`."""

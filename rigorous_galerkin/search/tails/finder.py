@@ -1,0 +1,190 @@
+"""Watching a solution for the moment from which its blow-up can be proved."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, fmpq
+
+from ...core.errors import Rejected
+from ...core.expressions.field import Field
+from ...core.flow.orbit import Orbit
+from ...core.numerics.balls import largest
+from ...core.tails.ending import Tail
+from ...core.tails.escape import Escape
+from ...core.tails.shell import MAX_BOXES, prove_shell
+from ...core.tails.system import System, scaled_system
+from ...core.tails.trap import pivot_frame, prove_trap
+from .shell import MOST_UNKNOWNS, guess_shell
+from .trap import Repelling, guess_trap
+from .weights import Growth, Weights, complete, observe, seeds, simplest_near, uniform_weights
+
+_FIRST_BOXES = 400
+
+
+class Found(NamedTuple):
+    """A tail that the core has accepted at `point`."""
+
+    tail: Tail
+    escape: Escape
+    point: Sequence[arb]
+
+
+class Finder:
+    """Looks for tails of one system. `given` are weights for its first unknowns, if any."""
+
+    def __init__(self, system: System, given: Weights | None, tick: Callable[[], None]) -> None:
+        self.system, self._given, self._tick = system, given, tick
+        self._field = Field(system.components)
+        self._uniform = [] if system.exponentials else uniform_weights(system)
+        if given is not None:
+            self._uniform = [w for w in self._uniform if w[: len(given)] == given]
+        self._completed: dict[tuple[Weights, int], Weights | None] = {}
+        self.restart()
+
+    def restart(self) -> None:
+        self.history: list[Growth] = []
+        self._is_repelled = False  # at the last look
+        self._records = [arb(0)] * self.system.clock
+        self._looks = self._repelled = self._declined = self._next_shell = 0
+        self._boxes = _FIRST_BOXES
+
+    def look(self, orbit: Orbit) -> Found | None:
+        """Try for a tail, if some unknown is much larger than at the last try."""
+        try:
+            point = self.system.coordinates(orbit)
+        except Rejected:
+            return None
+        sizes = [largest([x.mid()]) for x in point[:-1]]
+        # What has fallen far, as from a large negative start, may rise again from there.
+        self._records = [
+            r.min(1024 * size) if size > 0 else r for size, r in zip(sizes, self._records)
+        ]
+        factor = 1.5 if self._looks < 30 else 8  # a long wait is likely to go on
+        if not any(size > factor * record for size, record in zip(sizes, self._records)):
+            return None
+        self._records = [largest(pair) for pair in zip(sizes, self._records)]
+        self._looks += 1
+        found = self.trap_at(point) or self._shell_at(point)
+        self._repelled = self._repelled + 1 if self._is_repelled else 0
+        if found and found.escape.h.hi > 10 * found.escape.h.lo and self._declined < 12:
+            self._declined += 1  # the chart would start far from where it is at home
+            return None
+        return found
+
+    def is_at_saddle(self) -> bool:
+        """Whether the solution has long followed a direction that does not attract."""
+        return self._repelled >= 8
+
+    def trap_at(self, point: Sequence[arb]) -> Found | None:
+        self._is_repelled, tried = False, set()
+        for candidate in self._candidates(point):
+            if candidate not in tried:
+                tried.add(candidate)
+                if found := self._trap_with(*candidate, point):
+                    return found
+        return None
+
+    def renew(self, tail: Tail, point: Sequence[arb]) -> Found | None:
+        """The same kind of tail, further out."""
+        if tail.trap is not None:
+            return self._trap_with(tail.weights, tail.trap.pivot, point)
+        with suppress(Rejected):  # a shell serves as it is, so only a tight and cheap one is tried
+            scaled = scaled_system(self.system, tail.weights)
+            shell = guess_shell(scaled, point, 1.25)
+            escape = prove_shell(scaled, point, shell, _FIRST_BOXES)
+            return Found(Tail(tail.weights, shell=shell), escape, point)
+        return None
+
+    def note_growth(self, point: Sequence[arb]) -> Growth | None:
+        with suppress(Rejected):
+            if growth := observe(self._field, point):
+                self.history.append(growth)
+                return growth
+        return None
+
+    def _candidates(self, point: Sequence[arb]) -> Iterator[tuple[Weights, int]]:
+        for weights in self._uniform:
+            if sum(a > 0 for a in weights) == 1:
+                yield weights, weights.index(max(weights))
+        growth = self.note_growth(point)
+        if growth is None:
+            return
+        guesses = seeds(growth, self.history[-2]) if len(self.history) > 1 else iter(())
+        if self._given is not None:
+            added = growth.exponents[len(self._given) :]
+            rest = [simplest_near(a, 0.1) if 0.1 < a < 1e4 else fmpq(0) for a in added]
+            weights = (*self._given, *rest)
+            pivots = [i for i, a in enumerate(weights) if a > 0]
+            pivots.sort(key=lambda i: abs(growth.exponents[i] / float(weights[i]) - 1))
+            guesses = ((weights, pivot) for pivot in pivots[:2])
+        for seed, pivot in guesses:
+            if completed := self._complete(seed, pivot):
+                yield completed, pivot
+
+    def _complete(self, seed: Weights, pivot: int) -> Weights | None:
+        if (seed, pivot) not in self._completed:
+            weights = complete(self.system, seed, pivot)
+            if weights and self._given and weights[: len(self._given)] != self._given:
+                weights = None
+            self._completed[seed, pivot] = weights
+        return self._completed[seed, pivot]
+
+    def _trap_with(self, weights: Weights | None, pivot: int, point: Sequence[arb]) -> Found | None:
+        """An unknown that repels may only have too small a weight, so that is raised."""
+        for _ in range(4):
+            if weights is None:
+                break
+            self._tick()
+            try:
+                scaled = scaled_system(self.system, weights)
+                with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+                    trap = guess_trap(pivot_frame(scaled, pivot), point)
+                return Found(Tail(weights, trap), prove_trap(scaled, point, trap), point)
+            except Repelling as repelling:
+                self._is_repelled = True
+                weights = self._raised(weights, pivot, repelling)
+            except (Rejected, np.linalg.LinAlgError):
+                break
+        return None
+
+    def _raised(self, weights: Weights, pivot: int, repelling: Repelling) -> Weights | None:
+        i = repelling.culprit
+        if not repelling.excess < 1e4:
+            return None
+        for grid in (2, 8, 64):
+            weight = fmpq(int((float(weights[i]) + repelling.excess) * grid + 1.5), grid)
+            if raised := self._complete((*weights[:i], weight, *weights[i + 1 :]), pivot):
+                return raised
+        return None
+
+    def _shell_at(self, point: Sequence[arb]) -> Found | None:
+        if self._looks < self._next_shell:
+            return None
+        for weights in self._uniform:
+            growing = sum(a > 0 for a in weights)
+            if not 2 <= growing <= MOST_UNKNOWNS:
+                continue
+            self._tick()
+            scaled = scaled_system(self.system, weights)
+            try:
+                shell = guess_shell(scaled, point, 2)
+            except Rejected:
+                continue
+            try:
+                escape = prove_shell(scaled, point, shell, self._boxes)
+                return Found(Tail(weights, shell=shell), escape, point)
+            except Rejected:  # this is costly, so wait until the norm is larger
+                self._next_shell = self._looks + 2 + self._looks // 2
+                self._boxes = min(MAX_BOXES // 4, self._boxes * growing // 2 + 200)
+        return None
+
+
+def finders(field: Field, given: Weights | None, tick: Callable[[], None]) -> list[Finder]:
+    """One for the field as it is, and one with its exponentials as unknowns, if it has any."""
+    systems = [System(field, False), System(field, True)]
+    if systems[1].clock == systems[0].clock:
+        systems.pop()
+    return [Finder(system, given, tick) for system in systems]

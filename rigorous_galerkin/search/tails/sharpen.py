@@ -1,0 +1,139 @@
+"""Following a proved escape in a chart, until its time is sharp."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from ...core.errors import Rejected
+from ...core.flow.orbit import Orbit
+from ...core.numerics.balls import binary_exponent, largest, power_of_two
+from ...core.numerics.interval import Interval
+from ...core.tails.chart import enter_chart, leave_chart
+from ...core.tails.shell import further_out
+from ..flow.marcher import Marcher, Stalled
+from .chart import choose_chart
+from .finder import Finder, Found
+
+_LEAST_ACCURACY = 30
+_STEPS_BETWEEN_TAILS = 300  # so that a run that is cut short keeps most of its work
+_ROUGH_STEPS, _ROUGH_LENGTH = 900, 1 / 256  # F is no function of s if τ advances this slowly
+
+
+class Sharpened(NamedTuple):
+    steps: int  # how many of the marcher's are used
+    last: Found | None  # None if the steps reach infinity
+
+
+class Sharpener:
+    """`best` always holds what is proved so far. `goal` gives the width wanted for a time."""
+
+    def __init__(
+        self,
+        finder: Finder,
+        first: Found,
+        accuracy: int,
+        goal: Callable[[Interval], fmpq],
+        tick: Callable[[], None],
+    ) -> None:
+        self._finder, self._first, self._accuracy, self._goal = finder, first, accuracy, goal
+        self.chart = choose_chart(first.escape, first.point)
+        self._orbits = [enter_chart(first.escape, first.point, self.chart)]
+        self.marcher = Marcher(self._orbits[0], accuracy, tick)
+        tolerance = power_of_two(binary_exponent(arb(first.escape.time.lo)) - accuracy)
+        self.marcher.tolerances[first.escape.scaled.system.clock] = tolerance
+        self.best: Sharpened | None = None
+        self.is_rough = False  # if so, more precision will not help
+
+    def run(self) -> None:
+        if self.chart.power:
+            with suppress(Stalled):
+                while not self.marcher.orbit.finished:
+                    self.marcher.advance()
+                self.best = Sharpened(len(self.marcher.steps), None)
+        else:
+            self._approach()
+            self._improve_rates()
+
+    def _approach(self) -> None:
+        """Go on in τ, trying a new tail where the last two predict that it will do."""
+        found, start = self._first, 0
+        order, excess = 1.0 if found.tail.shell else 4.0, self._excess(found)
+        while excess > 0 or self.best is None:
+            tau = float(self.marcher.orbit.x)
+            may_continue = self._march(tau + max(1.0, excess / order + 0.2), found.escape.time)
+            count = len(self._orbits) - 1
+            renewed = self._renew(found, count)
+            # A set that has spread out may have had a better tail further back.
+            while not may_continue and count > start and not _is_sharper(renewed, found):
+                count = start + (count - start) // 2
+                renewed = self._renew(found, count)
+            if renewed is not None and (_is_sharper(renewed, found) or excess <= 0):
+                before, excess = excess, self._excess(renewed)
+                span = float(self._orbits[count].x - self._orbits[start].x)
+                order, found, start = max(1.0, (before - excess) / max(span, 1e-9)), renewed, count
+                self.best = Sharpened(count, found)
+            if not may_continue or tau > float(self._orbits[start].x) + 64:
+                return
+
+    def _march(self, target: float, known: Interval) -> bool:
+        """Towards τ = target. False if there is no use in going further."""
+        marcher = self.marcher
+        for _ in range(_STEPS_BETWEEN_TAILS):
+            if (tau := float(marcher.orbit.x)) >= target:
+                break
+            # An error in y at τ moves the time by only e^(−τ) as much.
+            marcher.accuracy = max(_LEAST_ACCURACY, self._accuracy - int(tau / math.log(2)))
+            try:
+                marcher.advance(longest=target - tau + 0.5)
+            except Stalled:
+                return False
+            self._orbits.append(marcher.orbit)
+            if 2 * marcher.orbit.spread.radius[-1] > known.hi - known.lo:
+                return False
+            is_slowing = 3 * marcher.lengths[-1] < max(marcher.lengths)
+            if _is_spreading(self._orbits, 100 if is_slowing else 2):
+                return False
+        recent = marcher.lengths[-_STEPS_BETWEEN_TAILS:]
+        self.is_rough = len(marcher.steps) >= _ROUGH_STEPS and float(max(recent)) < _ROUGH_LENGTH
+        return not self.is_rough
+
+    def _renew(self, found: Found, count: int) -> Found | None:
+        with suppress(Rejected):
+            point = leave_chart(self._first.escape, self.chart, self._orbits[count])
+            if found.tail.shell is not None:
+                return Found(found.tail, further_out(self._first.escape, point), point)
+            return self._finder.renew(found.tail, point)
+        return None
+
+    def _excess(self, found: Found) -> float:
+        """The logarithm of the factor by which this tail is too wide."""
+        time, known = found.escape.time, 2 * found.point[-1].rad()
+        allowed = arb(self._goal(time) / 4).max(known / 8)
+        own = (arb(time.hi - time.lo) - known).max(allowed / 2)
+        return float((own / allowed).mid().log())
+
+    def _improve_rates(self) -> None:
+        """A shell tells only the norm's rate, and loosely. Far out a trap may tell more."""
+        if self.best is None or self.best.last is None or self.best.last.tail.shell is None:
+            return
+        last = self.best.last
+        self._finder.note_growth(last.point)
+        better = self._finder.trap_at(last.point) or self._finder.renew(last.tail, last.point)
+        if better is not None and self._excess(better) <= max(0, self._excess(last)):
+            self.best = self.best._replace(last=better)
+
+
+def _is_sharper(new: Found | None, old: Found) -> bool:
+    if new is None:
+        return False
+    a, b = new.escape.time, old.escape.time
+    return bool(a.hi - a.lo < b.hi - b.lo)
+
+
+def _is_spreading(orbits: list[Orbit], parts: int) -> bool:
+    """Whether the set of directions has doubled, and is over one part in `parts` of their size."""
+    first, last = (largest(orbit.spread.radius[:-1]) for orbit in (orbits[0], orbits[-1]))
+    return bool(last > 2 * first and parts * last > largest(orbits[-1].centre[:-1]))

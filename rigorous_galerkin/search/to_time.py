@@ -1,0 +1,109 @@
+"""Carrying one box of data to the end time, with more precision each time that falls short."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from ..core.certificates.solve import Route, hull
+from ..core.errors import Rejected
+from ..core.expressions.expression import Expr
+from ..core.flow.flow import Flow, Piece
+from ..core.flow.orbit import MAX_BITS, Orbit
+from ..core.numerics.balls import binary_exponent, bits_for, largest, precision, to_fmpq
+from ..core.numerics.interval import Interval
+from .diagnosis import TOO_STIFF, explain_stall
+from .flow.marcher import Marcher, Stalled
+from .monitor import Monitor
+from .pieces import NotProved, is_point, stages
+
+_MOST_GUARD_BITS = 16384
+_MOST_ROUNDS = 5
+
+
+class Path(NamedTuple):
+    route: Route
+    orbits: Sequence[Orbit]
+
+
+class TimeSearch:
+    """`reached` is how far the last piece is proved to exist, and `best` its last full path."""
+
+    def __init__(self, flow: Flow, until: Expr, digits: int, monitor: Monitor) -> None:
+        self._flow, self.digits, self._monitor = flow, digits, monitor
+        self._end = None if until is flow.problem.start else flow.elapsed_until(until)
+        self._guard = 20
+        self._orbits: list[Orbit] = []
+        self.reached, self.steps = fmpq(0), 0
+        self.best: Path | None = None
+
+    def run(self, piece: Piece) -> Path:
+        """Raises NotProved or Stopped. More precision cannot help a piece that has a width."""
+        self.reached, self.steps, self.best = fmpq(0), 0, None
+        if not is_point(piece):
+            self.best = self._cross(piece, self.digits, may_retry=False)[0]
+            return self.best
+        for digits in stages(self.digits):
+            for _ in range(_MOST_ROUNDS):
+                self.best, marcher = self._cross(piece, digits, may_retry=True)
+                missing = self._missing_bits(marcher, digits)
+                if missing <= 0 or self._guard + missing > _MOST_GUARD_BITS + bits_for(digits):
+                    break
+                self._guard += missing + 8
+        assert self.best is not None
+        return self.best
+
+    def measure(self, run: Path) -> tuple[list[Interval], int]:
+        state = hull(self._flow.problem.names, run.orbits[-1:]).values()
+        return [Interval(to_fmpq(x.lower), to_fmpq(x.upper)) for x in state], len(run.route.steps)
+
+    def _missing_bits(self, marcher: Marcher, digits: int) -> int:
+        """A value that may be 0 has no digits, so its error is measured against its past size."""
+        unit, orbit = arb(10) ** -digits, marcher.orbit
+        shortfalls = []
+        for u, radius, peak in zip(orbit.box(), orbit.spread.radius, marcher.peaks):
+            if peak > 0:
+                shortfalls.append(2.3 * radius / (largest([u.abs_lower(), peak * unit]) * unit))
+        shortfall = largest(shortfalls[: len(self._flow.problem.names)])
+        return binary_exponent(shortfall) if shortfall > 1 else 0
+
+    def _cross(self, piece: Piece, digits: int, may_retry: bool) -> tuple[Path, Marcher]:
+        while True:
+            before, accuracy = self.reached, bits_for(digits) + self._guard
+            bits = min(MAX_BITS, accuracy + 64)
+            try:
+                orbit = self._flow.orbit(piece, bits, self._end)
+            except Rejected as error:
+                raise NotProved(f"the initial values cannot be enclosed: {error}") from error
+            marcher, self._orbits = Marcher(orbit, accuracy, self._tick), [orbit]
+            try:
+                with precision(bits):
+                    self._march(marcher)
+                return Path(Route(bits, tuple(marcher.steps)), self._orbits), marcher
+            except Stalled as stall:
+                is_further = (self.reached - before) * 2**20 > self.reached
+                if not (may_retry and is_further and self._guard < _MOST_GUARD_BITS):
+                    raise NotProved(explain_stall(self._orbits, stall)) from stall
+            # If digits are lost evenly, this many are lost on the whole way.
+            share = float(marcher.orbit.x / marcher.orbit.span(None)[1].hi)
+            self._guard = int(accuracy / max(share, 0.25)) + 20
+
+    def _march(self, marcher: Marcher) -> None:
+        if self._end is None:
+            return
+        end = marcher.orbit.span(None)[1].hi
+        while not marcher.orbit.finished:
+            if marcher.is_crawling(end):
+                raise NotProved(TOO_STIFF, final=True)
+            marcher.advance()
+            self._orbits.append(marcher.orbit)
+            if marcher.orbit.x > self.reached:
+                self.reached, self.steps = marcher.orbit.x, len(marcher.steps)
+
+    def _tick(self) -> None:
+        self._monitor.tick(self._describe)
+
+    def _describe(self) -> str:
+        orbit = self._orbits[-1]
+        share = float(orbit.x / orbit.span(None)[1].hi)
+        return f"step {len(self._orbits)}, {share:.1%} of the way, with {self._guard} spare bits"

@@ -1,0 +1,167 @@
+"""The folder of a study or sweep. Every later release must open format 1.
+
+rows.jsonl has one JSON object on each line. The first says what is being computed, and each of the
+others holds a finished row. A row's `crc` covers the first line too, so a row that is damaged or
+comes from another run is not believed.
+"""
+
+import errno
+import json
+import os
+import sys
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO, TypeAlias
+
+from ..core.errors import InputError
+from ..core.language.problem import Problem
+from ..results.files import PathLike
+
+FORMAT = 1
+JOURNAL = "rows.jsonl"
+Row: TypeAlias = dict[str, Any]
+
+
+class Store:
+    """Finished rows by their keys. With a folder, a row is on the disk when `add` returns."""
+
+    def __init__(self, folder: Path | None = None, stream: BinaryIO | None = None) -> None:
+        self.folder, self._stream, self._first_line = folder, stream, b""
+        self.rows: dict[str, Row] = {}
+
+    def add(self, key: str, row: Row) -> None:
+        self._append(_line({"key": key, "row": row, "crc": self._crc(key, row)}) + b"\n")
+        self.rows[key] = row
+
+    def _crc(self, key: str, row: Row) -> int:
+        return zlib.crc32(self._first_line + _line([key, row]))
+
+    def _append(self, content: bytes) -> None:
+        if self._stream is None:
+            return
+        try:
+            while content:
+                content = content[self._stream.write(content) :]
+            os.fsync(self._stream.fileno())
+        except OSError as error:
+            raise InputError(
+                f"cannot write to {self.folder}: {error.strerror}. The rows saved so far are kept"
+            ) from error
+
+    def _load(self, header: Row) -> None:
+        assert self._stream is not None
+        self._stream.seek(0)
+        self._first_line, *lines = self._stream.read().split(b"\n")
+        if not lines and _line(header).startswith(self._first_line):  # new, or killed at once
+            self._first_line = _line(header)
+            self._stream.truncate(0)
+            self._append(self._first_line + b"\n")
+            return
+        if difference := _difference(_parsed(self._first_line), header):
+            raise InputError(f"{self.folder} holds {difference}; choose another folder")
+        believed = [self._take(line) for line in lines]
+        if not lines or believed[-1]:  # all but the line's end was written
+            self._append(b"\n")
+        elif lines[-1]:
+            self._stream.truncate(self._stream.tell() - len(lines[-1]))
+
+    def _take(self, line: bytes) -> bool:
+        entry = _parsed(line)
+        key, row = entry.get("key"), entry.get("row")
+        if not (isinstance(key, str) and isinstance(row, dict)):
+            return False
+        if is_intact := entry.get("crc") == self._crc(key, row):
+            self.rows.setdefault(key, row)
+        return is_intact
+
+
+@contextmanager
+def open_store(
+    out: PathLike | None, kind: str, problem: Problem, settings: Mapping[str, object]
+) -> Iterator[Store]:
+    """Raises InputError, and changes nothing, if the folder holds anything else of the kind."""
+    if out is None:
+        yield Store()
+        return
+    if not isinstance(out, str | os.PathLike) or not os.fspath(out):
+        raise InputError("out must be the name of a folder")
+    folder = Path(out)
+    journal = folder / JOURNAL
+    try:
+        is_new_folder, is_new = not folder.exists(), not journal.exists()
+        for taken in outputs(folder, kind) if is_new else ():
+            if os.path.lexists(taken):
+                raise InputError(f"{taken} would be overwritten; choose another folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        stream = journal.open("a+b", buffering=0)
+    except OSError as error:
+        raise InputError(f"cannot use the folder {folder}: {error.strerror}") from error
+    with stream:
+        _lock(stream, folder)
+        store = Store(folder, stream)
+        store._load({"format": FORMAT, "kind": kind, "problem": problem.text, **settings})
+        _sync(folder)
+        try:
+            yield store
+        finally:
+            if is_new and not store.rows:  # leave the folder free for a corrected command
+                with suppress(OSError):
+                    journal.unlink()
+                    if is_new_folder:
+                        folder.rmdir()
+
+
+def outputs(folder: Path, kind: str) -> tuple[Path, Path]:
+    """The table and the figure, which are made afresh from the rows."""
+    return folder / f"{kind}.csv", folder / f"{kind}.png"
+
+
+def _line(value: object) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode("ascii")
+
+
+def _parsed(line: bytes) -> Row:
+    with suppress(ValueError, RecursionError):
+        if isinstance(value := json.loads(line), dict):
+            return value
+    return {}
+
+
+def _difference(found: Row, wanted: Row) -> str | None:
+    if not isinstance(found.get("format"), int) or not isinstance(found.get("problem"), str):
+        return f"a file {JOURNAL} that is damaged, or not from this program"
+    if found["format"] != FORMAT:
+        return f"results in format {found['format']}, which needs a later release"
+    if found.get("kind") != wanted["kind"]:
+        return f"results that are not those of a {wanted['kind']}"
+    # Equal Problems may use a parameter differently, so compare the text as it is printed now.
+    with suppress(InputError):
+        found = {**found, "problem": Problem.parse(found["problem"]).text}
+    if found["problem"] != wanted["problem"]:
+        return "the results of another problem"
+    changed = [name for name in {**wanted, **found} if found.get(name) != wanted.get(name)]
+    return f"results for other settings ({', '.join(changed)})" if changed else None
+
+
+def _lock(stream: BinaryIO, folder: Path) -> None:
+    """The lock ends with the process. Without locks, two runs only repeat each other's rows."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.lockf(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            if error.errno in (errno.EACCES, errno.EAGAIN):
+                raise InputError(f"another run is writing to {folder}") from None
+
+
+def _sync(folder: Path) -> None:
+    """Make the journal's name durable, where the system can."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

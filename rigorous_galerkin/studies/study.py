@@ -1,0 +1,128 @@
+"""`study`: how the discrete blow-up time converges to the true one."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from functools import partial
+from itertools import chain, product
+
+from ..api.options import GrowthOption, has_ranges, positive, provable, read_growth, read_scheme
+from ..core.certificates.claims import read_enclosure
+from ..core.certificates.constants import growth_text
+from ..core.errors import InputError, Undecided
+from ..core.language.limits import check_degree
+from ..core.language.printing import expression_text
+from ..core.language.problem import Problem
+from ..problems.inputs import constant, rational
+from ..results.files import PathLike
+from ..search.monitor import Progress, Stopped
+from .batch import ARITHMETIC, Batch, watched
+from .grid import MAX_ROWS, distinct, positions
+from .store import Store, open_store
+from .study_plan import make_plan
+from .study_point import Point, expected_order, measure
+from .study_result import Study, is_unsettled, study_row, with_orders
+
+_Grids = dict[tuple[str, int], list[str]]  # the sizes for each scheme and degree
+_PLAN = "plan"
+_MOST_EXTRA_SIZES = 3
+_MOST_EXTRA_STEPS = 20_000
+
+
+def study(
+    problem: Problem | str,
+    *,
+    schemes: str | Iterable[str] = ("cG", "dG"),
+    degrees: int | Iterable[int] = (0, 1, 2, 3),
+    rho: Iterable[object] | None = None,
+    scale: Iterable[object] | None = None,
+    growth: GrowthOption = None,
+    beta: object = None,
+    certify: bool = False,
+    out: PathLike | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """The error of `discrete_blowup_time` for each scheme, degree, and value of `rho` or `scale`.
+
+    By default there are seven scales, each √2 times the next, from the largest power of 2 whose
+    steps pass. A method whose order has not settled by then gets up to three smaller ones.
+    With `certify`, each row is proved or undecided; without, it may be approximate.
+    The remaining options are those of `sweep`.
+    """
+    batch, rule = Batch(jobs, executor, time_limit, progress), "scale" if rho is None else "rho"
+    if rho is not None and scale is not None:
+        raise InputError("give one step rule: either rho or scale")
+    with ARITHMETIC:
+        problem = provable(problem)
+        if has_ranges(problem):
+            raise InputError("a study needs single values: with a range there is no one true time")
+        names = sorted(distinct(schemes, "the schemes", read_scheme))
+        orders = sorted(distinct(degrees, "the degrees", check_degree))
+        sizes = _read_sizes(scale if rho is None else rho, rule)
+        constants = {} if beta is None else {"beta": str(rational(beta, "beta"))}
+        if growth is not None and (given := read_growth(problem, growth)):
+            constants["growth"] = growth_text(given)
+    methods = list(product(names, orders))
+    if len(methods) * len(sizes or ()) > MAX_ROWS:
+        raise InputError(f"a study has at most {MAX_ROWS} rows")
+    settings = {"schemes": names, "degrees": orders, "rule": rule, "sizes": sizes, **constants}
+    with open_store(out, "study", problem, {**settings, "certify": bool(certify)}) as store:
+        if _PLAN not in store.rows:
+            order = max(expected_order(*method) for method in methods)
+            planning = partial(make_plan, problem, rule, sizes, constants, order)
+            try:
+                store.add(_PLAN, watched(planning, lambda text: batch.monitor.tick(lambda: text)))
+            except Stopped as stop:
+                raise Undecided(f"{stop}, before the first row") from None
+        grids: _Grids = {method: list(store.rows[_PLAN]["sizes"]) for method in methods}
+        for extra in range(_MOST_EXTRA_SIZES + 1):
+            result, cause = _tabulate(problem, rule, grids, bool(certify), batch, store)
+            if cause or sizes or extra == _MOST_EXTRA_SIZES or not _extend(grids, result):
+                break
+        result._conclude(store, cause)
+    return result
+
+
+def _tabulate(
+    problem: Problem, rule: str, grids: _Grids, certify: bool, batch: Batch, store: Store
+) -> tuple[Study, str | None]:
+    """The study on these grids, and why some of its rows are missing, if any are."""
+    plan = store.rows[_PLAN]
+    with ARITHMETIC:
+        grid = positions(constant(x, rule) for x in set(chain(*grids.values())))
+    points = {
+        f"{scheme}({r}) {x}": Point(problem.text, scheme, r, {rule: x, **plan["constants"]})
+        for (scheme, r), sizes in grids.items()
+        for x in sizes
+    }
+    tasks = {key: partial(measure, point, plan, certify) for key, point in points.items()}
+    cause = batch.complete(tasks, store)
+    rows = with_orders(
+        study_row(p.scheme, p.degree, p.rule[rule], grid[p.rule[rule]], store.rows[key])
+        for key, p in points.items()
+        if key in store.rows
+    )
+    truth, total = read_enclosure(plan), len(points)
+    return Study(problem, rule, truth, tuple(rows), store.folder, plan["constants"], total), cause
+
+
+def _extend(grids: _Grids, result: Study) -> bool:
+    """Halve the last scale of each method whose slope still moves, unless that is costly."""
+    extended = False
+    for method, rows in result._by_method().items():
+        last = rows[-1]
+        if is_unsettled(rows) and last.error and 0 < 2 * (last.steps or 0) <= _MOST_EXTRA_STEPS:
+            with ARITHMETIC:
+                grids[method].append(expression_text(constant(f"({last.exact})/2", "the scale")))
+            extended = True
+    return extended
+
+
+def _read_sizes(values: object, rule: str) -> list[str] | None:
+    """As text, the largest first."""
+    if values is None:
+        return None
+    grid = positions(distinct(values, rule, lambda x: positive(x, rule)))
+    return sorted(grid, key=grid.__getitem__, reverse=True)
