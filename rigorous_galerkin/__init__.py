@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from .core.errors import InputError as InputError
     from .core.errors import Rejected as Rejected
     from .core.errors import Undecided as Undecided
-    from .core.language.problem import Problem as Problem
     from .core.numerics.enclosure import Enclosure as Enclosure
     from .core.tails.rates import Rate as Rate
     from .problems.black_box import BlackBox as BlackBox
     from .problems.heat import heat_equation as heat_equation
+    from .problems.problem import Problem as Problem
     from .results.constants import GrowthConstants as GrowthConstants
     from .results.discrete import DiscreteBlowup as DiscreteBlowup
     from .results.march import GalerkinSolution as GalerkinSolution
@@ -45,7 +45,7 @@ _HOMES = {
     "GalerkinSolution": "results.march",
     "GrowthConstants": "results.constants",
     "InputError": "core.errors",
-    "Problem": "core.language.problem",
+    "Problem": "problems.problem",
     "Rate": "core.tails.rates",
     "Rejected": "core.errors",
     "Solution": "results.solution",

@@ -13,17 +13,18 @@ from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import evaluate
 from ..core.flow.flow import Flow
 from ..core.language.limits import check_digits
-from ..core.language.problem import Problem
 from ..core.numerics.balls import bits_for, precision
 from ..core.numerics.decimals import round_down, round_up
 from ..core.numerics.enclosure import Enclosure
 from ..core.tails.rates import Rate
 from ..core.tails.system import System
-from ..problems.inputs import as_problem, constant, rational
+from ..monitor import Monitor, Progress
+from ..problems.inputs import constant, rational
+from ..problems.problem import Problem, public
+from ..problems.sources import as_problem
 from ..results.digits import RANGE_LIMITED, printed_digits, shortfall_line
 from ..results.files import PathLike
 from ..results.result import Result
-from ..search.monitor import Monitor, Progress
 from ..search.ranges import cover_data
 from ..search.tails.weights import Weights, is_feasible
 from ..search.to_end import EndSearch
@@ -110,7 +111,7 @@ def blowup_time(
         time, rates = combine(flow, covered.runs, covered.ordered)
     reached = time.digits(digits)
     return Blowup(
-        flow.problem,
+        public(flow.problem),
         time,
         reached,
         sum(search.measure(run)[1] for run in covered.runs),

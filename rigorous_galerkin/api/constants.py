@@ -14,17 +14,17 @@ from ..core.expressions.expression import Expr, number
 from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import evaluate
 from ..core.language.printing import expression_text
-from ..core.language.problem import Problem
 from ..core.numerics.balls import precision, to_fmpq, to_fraction
-from ..core.numerics.decimals import lower_text, round_down
+from ..core.numerics.decimals import lower_text, nearest_text, round_down
 from ..core.numerics.enclosure import Enclosure
 from ..core.numerics.interval import INFINITY, End, Interval
 from ..core.numerics.legendre import Scheme
+from ..monitor import Monitor, Progress, Stopped
+from ..problems.problem import Problem
 from ..results.constants import GrowthConstants, SchemeConstants
 from ..search.discrete.constants import find_growth, psi_zero, rho_limit, window_end
 from ..search.discrete.growth import Sampler, leading_degree
-from ..search.monitor import Monitor, Progress, Stopped, stop_on_interrupt
-from ..search.numbers import fraction_of, nearest_text
+from ..search.numbers import fraction_of
 from .options import GrowthOption, positive, provable, read_growth
 
 _QUICK = 5000  # operations spent on a proof before a counterexample is looked for
@@ -47,7 +47,7 @@ def growth_constants(
     problem, monitor = provable(problem), Monitor(time_limit, progress)
     given, chosen = read_growth(problem, growth), None if rho is None else positive(rho, "rho")
     try:
-        with stop_on_interrupt(), precision(core.BITS):
+        with monitor.stoppable(), precision(core.BITS):
             proved, until = establish(problem, given, chosen, monitor)
             return _derived(problem, proved, until, chosen)
     except DomainError as error:

@@ -17,14 +17,14 @@ from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import evaluate
 from ..core.language.limits import check_degree, check_digits, check_whole
 from ..core.language.printing import expression_text
-from ..core.language.problem import Problem
 from ..core.numerics.balls import precision, to_fraction
 from ..core.numerics.interval import INFINITY, End, Interval
+from ..monitor import Monitor, Progress, Stopped
 from ..problems.black_box import BlackBox
 from ..problems.inputs import rational
+from ..problems.problem import Problem
 from ..results.discrete import DiscreteBlowup
 from ..search.discrete.growth import obstacle
-from ..search.monitor import Monitor, Progress, Stopped, stop_on_interrupt
 from .constants import OUTSIDE_THE_CLASS, admissible, establish, suggested_beta
 from .discrete_approximate import approximate_time
 from .discrete_certified import certified_time
@@ -67,7 +67,7 @@ def discrete_blowup_time(
     size = positive(scale, "scale") if rho is None else positive(rho, "rho")
     constants, until, run = read_growth(problem, growth), INFINITY, None
     try:
-        with stop_on_interrupt():
+        with monitor.stoppable():
             with precision(BITS):
                 if not initial_norm(problem.initial).lo > 0:
                     raise Undecided(

@@ -17,12 +17,13 @@ from ..core.discrete.step import Length, StepWitness
 from ..core.discrete.system import State, System, initial_state, range_of
 from ..core.discrete.tail import TailWitness, prove_tail
 from ..core.errors import Rejected, require
+from ..core.language.ivp import has_ranges
 from ..core.language.limits import check_whole
-from ..core.language.problem import Problem
 from ..core.numerics.balls import CRUDE_BITS, bits_for, precision, to_fmpq
-from ..core.numerics.decimals import lower_text
+from ..core.numerics.decimals import lower_text, nearest_text
 from ..core.numerics.enclosure import Enclosure
 from ..core.numerics.interval import Interval
+from ..problems.problem import Problem
 from ..results.discrete import DiscreteBlowup
 from ..results.records import proved_record
 from ..search.discrete.certified import CertifiedStepper
@@ -30,10 +31,9 @@ from ..search.discrete.growth import obstacle
 from ..search.discrete.hypotheses import BallFinder, FailedHypothesis
 from ..search.discrete.stepper import Predictor
 from ..search.discrete.tail import TailPlanner
-from ..search.numbers import fraction_of, log2, nearest_text
+from ..search.numbers import fraction_of, log2
 from .constants import OUTSIDE_THE_CLASS
 from .discrete_run import Run, log2_of
-from .options import has_ranges
 
 _SPARE_BITS = 24  # of precision, beyond the accuracy
 _WIDEST = -8.0  # a relative radius past this starts to spoil the hypotheses

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 from ..core.discrete.tail import Method
 from ..core.errors import Rejected
+from ..core.numerics.decimals import nearest_text
+from ..monitor import Monitor
 from ..results.discrete import DiscreteBlowup
 from ..results.records import StepRecord
-from ..search.monitor import Monitor
-from ..search.numbers import nearest_text
 
 
 class TooManySteps(Rejected):

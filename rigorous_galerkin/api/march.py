@@ -15,28 +15,23 @@ from ..core.errors import Rejected, Undecided
 from ..core.expressions.ball_arithmetic import BALLS
 from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import Program, evaluate
+from ..core.language.ivp import has_ranges
 from ..core.language.limits import check_digits
-from ..core.language.problem import Problem
 from ..core.numerics.balls import bits_for, euclidean_bound, precision
+from ..core.numerics.decimals import nearest_text
 from ..core.numerics.enclosure import Enclosure
 from ..core.numerics.legendre import Scheme
+from ..monitor import Monitor, Progress, Stopped
 from ..problems.black_box import BlackBox
+from ..problems.problem import Problem
 from ..results.march import GalerkinSolution, Piece, Polynomial
 from ..results.records import StepRecord, approximate_record, proved_record
 from ..search.discrete.certified import CertifiedStepper
 from ..search.discrete.hypotheses import BallFinder
 from ..search.discrete.stepper import Place, Stepper
-from ..search.monitor import Monitor, Progress, Stopped, stop_on_interrupt
-from ..search.numbers import Numbers, RightSide, fraction_of, log2, nearest_text
+from ..search.numbers import Numbers, RightSide, fraction_of, log2
 from .mesh import Mesh, read_mesh
-from .options import (
-    ArithmeticName,
-    approximate_numbers,
-    has_ranges,
-    read_problem,
-    read_scheme,
-    right_sides,
-)
+from .options import ArithmeticName, approximate_numbers, read_problem, read_scheme, right_sides
 
 _SPARE_BITS = 24
 _PASSES = 6
@@ -66,7 +61,7 @@ def march(
     mesh = read_mesh(len(problem.names), steps, degrees, gram, subspaces)
     run = _March(problem, name, mesh, arithmetic, digits, monitor)
     try:
-        with stop_on_interrupt():
+        with monitor.stoppable():
             if isinstance(problem, Problem) and arithmetic == "arb":
                 return run.certified(problem)
             return run.approximate(approximate_numbers(arithmetic, run.bits))

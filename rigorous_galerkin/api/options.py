@@ -9,12 +9,14 @@ from ..core.errors import InputError
 from ..core.expressions.expression import TIME, Expr, unknowns, walk
 from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import Program, evaluate
-from ..core.language.problem import Problem
+from ..core.language.ivp import has_ranges
 from ..core.numerics.balls import precision
 from ..core.numerics.legendre import Scheme
-from ..core.theorem import problem_heading
 from ..problems.black_box import BlackBox
-from ..problems.inputs import as_problem, constant, parse_growth
+from ..problems.inputs import constant, growth_values
+from ..problems.problem import Problem
+from ..problems.sources import as_problem
+from ..results.statement import problem_heading
 from ..search.numbers import Floats, Multiprecision, Numbers, RightSide
 
 ArithmeticName: TypeAlias = Literal["arb", "mpmath", "numpy"]
@@ -48,10 +50,6 @@ def provable(problem: Problem | BlackBox | str) -> Problem:
     return as_problem(problem)
 
 
-def has_ranges(problem: Problem) -> bool:
-    return bool(problem.parameters) or not all(value.is_point for value in problem.initial)
-
-
 def heading(problem: Problem | BlackBox) -> str:
     return problem_heading(problem) if isinstance(problem, Problem) else f"Problem: {problem}"
 
@@ -73,7 +71,7 @@ def positive(value: object, what: str) -> Expr:
 
 def read_growth(problem: Problem | BlackBox, growth: GrowthOption) -> Growth | None:
     """The option, or else the problem's own line. Neither is proved yet."""
-    values = getattr(problem, "growth", None) if growth is None else parse_growth(growth)
+    values = getattr(problem, "growth", None) if growth is None else growth_values(growth)
     if values is None:
         return None
     given = Growth.of(values)

@@ -8,14 +8,15 @@ from ..core.expressions.program import evaluate
 from ..core.flow.flow import Flow
 from ..core.language.limits import check_digits
 from ..core.language.printing import expression_text
-from ..core.language.problem import Problem
 from ..core.numerics.balls import bits_for, precision
 from ..core.numerics.enclosure import Enclosure
-from ..problems.inputs import as_problem, constant
+from ..monitor import Monitor, Progress
+from ..problems.inputs import constant
+from ..problems.problem import Problem
+from ..problems.sources import as_problem
 from ..results.digits import RANGE_LIMITED, printed_digits
 from ..results.files import PathLike
 from ..results.solution import Solution
-from ..search.monitor import Monitor, Progress
 from ..search.ranges import Covered, cover_data
 from ..search.to_time import Path, TimeSearch
 

@@ -15,14 +15,14 @@ from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import evaluate
 from ..core.language.limits import check_degree
 from ..core.language.printing import expression_text
-from ..core.language.problem import Problem
 from ..core.numerics.balls import precision, to_fmpq
 from ..core.numerics.decimals import lower_text, upper_text
 from ..core.numerics.legendre import Scheme
-from ..core.theorem import problem_heading
+from ..monitor import Monitor, Progress, Stopped
+from ..problems.problem import Problem
 from ..results.result import Result
+from ..results.statement import problem_heading
 from ..search.discrete.hypotheses import BallFinder, describe_failure
-from ..search.monitor import Monitor, Progress, Stopped, stop_on_interrupt
 from ..search.numbers import fraction_of
 from .options import positive, provable, read_scheme
 
@@ -110,7 +110,7 @@ def check_step(
     name, r = read_scheme(scheme), check_degree(degree)
     length = None if step is None else positive(step, "the step")
     try:
-        with stop_on_interrupt(), precision(BITS):
+        with monitor.stoppable(), precision(BITS):
             check_sharp_constant(name, r)
             check_paper_constant(r)
             finder, start = BallFinder(System.of(problem), monitor.tick), initial_state(problem)

@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 from ..core.certificates.verification import MAX_BYTES, check_document, read_document
 from ..core.errors import InputError
-from ..core.language.problem import Problem
 from ..core.numerics.enclosure import Enclosure
-from ..core.theorem import Theorem
+from ..core.old_theorem import Theorem
+from ..problems.problem import Problem, public
 from ..results.files import PathLike
 from ..results.result import Result
 from ..results.typeset import theorem_latex
@@ -58,7 +58,9 @@ def verify(certificate: PathLike) -> Verified:
         raise InputError(f"cannot read {certificate}: {error.strerror}") from error
     document = read_document(content)
     theorem = check_document(document)
-    return Verified(theorem.problem, document["kind"], document["claim"], theorem.time, theorem)
+    return Verified(
+        public(theorem.problem), document["kind"], document["claim"], theorem.time, theorem
+    )
 
 
 def printing_latex(verified: Verified) -> Verified:

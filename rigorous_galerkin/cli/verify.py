@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> object:
     from ..api.verify import printing_latex, verify
-    from ..search.monitor import alarm
+    from ..monitor import alarm
 
     with alarm(arguments.time_limit):
         verified = verify(arguments.file)

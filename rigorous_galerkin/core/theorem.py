@@ -1,37 +1,17 @@
-"""What has been proved, in words."""
+"""What the core hands out."""
 
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
-from .language.problem import Problem
-from .numerics.enclosure import Enclosure
+from .seal import Sealed
 
-
-@dataclass(frozen=True, repr=False)
-class Theorem:
-    """Sentences about a problem.
-
-    In a sentence, $...$ holds a formula in Unicode, with ^(...) and _(...) for indices, and
-    `...` holds a name from the problem. `time` is the enclosure, if the claim is about a time.
-    """
-
-    problem: Problem
-    sentences: tuple[str, ...]
-    time: Enclosure | None = None
-
-    def __repr__(self) -> str:
-        lines = [sentence.replace("$", "").replace("`", "") for sentence in self.sentences]
-        return "\n".join([problem_heading(self.problem), *lines])
+C = TypeVar("C")
+W = TypeVar("W")
 
 
-def problem_heading(problem: Problem) -> str:
-    statements = problem.text.splitlines()
-    if sum(map(len, statements)) <= 80:
-        return "Problem: " + "; ".join(statements)
-    return "\n    ".join(["Problem:", *statements])
+@dataclass(frozen=True, eq=False, repr=False)
+class Theorem(Sealed, Generic[C, W]):
+    """The `claim` is true. It is plain data and names its problem; `witness` proves it again."""
 
-
-def the_solution(problem: Problem) -> str:
-    """The subject of a theorem's first sentence."""
-    if problem.parameters or not all(values.is_point for values in problem.initial):
-        return "For all data in the ranges, the solution"
-    return "The solution"
+    claim: C
+    witness: W

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..core.errors import DomainError, InputError
-from ..core.language.problem import Range
+from ..core.language.meaning import Range
 from ..search.numbers import Floats, Numbers, RightSide, Rows
 from .inputs import constant
 

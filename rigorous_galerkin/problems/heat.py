@@ -9,12 +9,12 @@ from ..core.expressions.program import evaluate
 from ..core.language.limits import MAX_TEXT, MAX_UNKNOWNS, check_whole
 from ..core.language.meaning import Meaning
 from ..core.language.printing import expression_node, node_text
-from ..core.language.problem import Problem
 from ..core.language.statements import read_value
 from ..core.language.syntax import Node, postorder
 from ..core.language.tokens import pointing_into
 from ..core.numerics.balls import CRUDE_BITS, precision
 from .inputs import constant, number_text
+from .problem import Problem
 
 
 def heat_equation(f: str, initial: str, points: int, *, length: object = 1) -> Problem:

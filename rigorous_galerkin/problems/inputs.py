@@ -1,4 +1,4 @@
-"""What a Python caller may pass for a problem, a number or the growth constants."""
+"""What a Python caller may pass for a number or the growth constants."""
 
 import math
 import os
@@ -14,35 +14,13 @@ from flint import arb, fmpq, fmpz
 
 from ..core.errors import InputError
 from ..core.expressions.expression import Expr, number
-from ..core.language.grammar import Grammar
 from ..core.language.limits import MAX_NUMBER_BITS
-from ..core.language.meaning import Meaning
-from ..core.language.printing import expression_text, node_text, script_text
-from ..core.language.problem import Problem
-from ..core.language.statements import end_text, growth_statements, read_script, read_value
-from ..core.language.syntax import Script, Statement, postorder
-from ..core.language.tokens import pointing_into, tokenise
-from ..core.numerics.balls import to_fraction
+from ..core.language.printing import expression_text, node_text
+from ..core.language.statements import read_value
+from ..core.language.tokens import pointing_into
+from ..core.language.values import parse_constant, parse_growth, parse_rational
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
-
-
-def as_problem(problem: Problem | str | os.PathLike[str]) -> Problem:
-    """A Problem, its text, the name of a bundled example, or the Path of a file."""
-    if isinstance(problem, Problem):
-        return problem
-    if isinstance(problem, str) and "=" in problem:
-        return Problem.parse(problem)
-    from . import sources
-
-    if isinstance(problem, os.PathLike):
-        return sources.read_file(os.fspath(problem))
-    if isinstance(problem, str):
-        return Problem.parse(sources.example_text(problem.strip()))
-    mend = "; for a function use Problem.from_function(f, y0)" if callable(problem) else ""
-    raise InputError(
-        f"a problem is a Problem, text or a Path, not a {type(problem).__name__}{mend}"
-    )
 
 
 def number_text(value: Any, what: str, warn: bool = True) -> str:
@@ -112,35 +90,20 @@ def warn_rounded(value: object, what: str) -> None:
 
 def constant(value: object, what: str) -> Expr:
     """A number or constant expression that is proved to be defined. Errors call it `what`."""
-    text, meaning = number_text(value, what), Meaning()
-    with pointing_into(text, what):
-        result = meaning.constant(read_value(text))
-        meaning.check()
-    return result
+    return parse_constant(number_text(value, what), what)
 
 
 def rational(value: object, what: str) -> fmpq:
-    result = constant(value, what)
-    if result.op != "number":
-        raise InputError(f"{what} must be a rational number, such as 1/10 or 0.25")
-    return fmpq(result.value)
+    return parse_rational(number_text(value, what), what)
 
 
-def parse_growth(growth: str | Mapping[str, object]) -> dict[str, Fraction]:
+def growth_values(growth: str | Mapping[str, object]) -> dict[str, Fraction]:
     """All five constants, from a mapping or from text such as "alpha=3/2, beta=2, ..."."""
     if isinstance(growth, Mapping):
         growth = ", ".join(f"{name}={rational(x, str(name))}" for name, x in growth.items())
     if not isinstance(growth, str):
         raise InputError(f"growth must be text or a mapping, not a {type(growth).__name__}")
-    text, meaning = growth.strip().removeprefix("growth:"), Meaning()
-    with pointing_into(text, "growth"):
-        grammar = Grammar(text)
-        statements = growth_statements(grammar)
-        grammar.skip(",", ";")
-        end_text(grammar)
-        constants = {name: meaning.rational(s.value) for name, s in statements.items()}
-        meaning.check()
-    return {name: to_fraction(value) for name, value in constants.items()}
+    return parse_growth(growth)
 
 
 def value_text(value: Any, what: str) -> str:
@@ -155,34 +118,3 @@ def value_text(value: Any, what: str) -> str:
         text = number_text(value, what)
     with pointing_into(text, what):
         return node_text(read_value(text))
-
-
-def with_values(problem: Problem, values: Mapping[str, object]) -> Problem:
-    if not isinstance(values, Mapping):
-        raise InputError('the values must be a mapping, such as {"a": "1/2", "u(0)": 3}')
-    script = read_script(problem.text)
-    for key, value in values.items():
-        group, name = _target(script, problem.start, str(key))
-        node = read_value(value_text(value, key))
-        for part in postorder(node):
-            if part.op == "name" and part.text not in ("pi", "e", *script.definitions):
-                raise InputError(f"{key} must be a constant, but it uses {part.text}")
-        group[name] = group[name]._replace(value=node)
-    return Problem.parse(script_text(script))
-
-
-def _target(script: Script, start: Expr, key: str) -> tuple[dict[str, Statement], str]:
-    """The statement that a key such as "a" or "y'(0)" stands for."""
-    with pointing_into(key):
-        name, *rest = (token.text for token in tokenise(key))
-    time = " ".join(rest).strip()
-    if not time and name in script.definitions:
-        return script.definitions, name
-    typed = {n: node_text(s.argument) for n, s in script.initial.items() if s.argument}
-    if time and name in typed:
-        is_as_typed = "".join(rest) == f"({typed[name]})".replace(" ", "")
-        if is_as_typed or constant(time, key) is start:
-            return script.initial, name
-    choices = [*script.definitions, *(f"{n}({at})" for n, at in typed.items())]
-    listed = ", ".join(choices[:12]) + ", ..." * (len(choices) > 12)
-    raise InputError(f"{key} is no parameter or initial value; the problem has {listed}")

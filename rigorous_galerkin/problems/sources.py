@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from ..core.errors import InputError
 from ..core.language.limits import MAX_TEXT
-from ..core.language.problem import Problem
+from .problem import Problem
 
 _EXAMPLES = Path(__file__).with_name("examples")
 _MAX_BYTES = 4 * MAX_TEXT + 4
@@ -99,4 +99,20 @@ def load_problem(argument: str) -> Problem:
         f"{_suggestion(argument, [*nearby, *example_names()])} "
         "`rigorous-galerkin examples` lists the examples, and problem text looks like "
         '"u\' = u^2; u(0) = 1".'
+    )
+
+
+def as_problem(problem: Problem | str | os.PathLike[str]) -> Problem:
+    """A Problem, its text, the name of a bundled example, or the Path of a file."""
+    if isinstance(problem, Problem):
+        return problem
+    if isinstance(problem, str) and "=" in problem:
+        return Problem.parse(problem)
+    if isinstance(problem, os.PathLike):
+        return read_file(os.fspath(problem))
+    if isinstance(problem, str):
+        return Problem.parse(example_text(problem.strip()))
+    mend = "; for a function use Problem.from_function(f, y0)" if callable(problem) else ""
+    raise InputError(
+        f"a problem is a Problem, text or a Path, not a {type(problem).__name__}{mend}"
     )

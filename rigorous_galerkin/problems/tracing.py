@@ -12,7 +12,6 @@ from ..core.errors import InputError
 from ..core.expressions.expression import TIME, Expr, fold, unknowns
 from ..core.language.limits import MAX_TEXT, MAX_UNKNOWNS
 from ..core.language.printing import expression_node, node_text
-from ..core.language.problem import Problem
 from ..core.language.tokens import NAME
 from .inputs import constant, is_rounded, number_text, value_text, warn_rounded
 from .object_arrays import with_object_arrays
@@ -27,7 +26,7 @@ _FALLBACK = "rg.BlackBox(f, y0, t0) runs any function approximately, in numpy or
 
 def trace(
     f: Callable[..., Any], y0: Any, t0: object, args: Sequence[object], names: Sequence[str] | None
-) -> Problem:
+) -> str:
     if not callable(f):
         raise InputError("f must be a function f(t, u); for text use Problem.parse")
     is_list = isinstance(y0, Sequence) and not isinstance(y0, str)
@@ -44,7 +43,7 @@ def trace(
     if sum(sizes) > MAX_TEXT:
         raise InputError(f"written out, f is longer than the limit of {MAX_TEXT} characters")
     equations = [f"{n}' = {node_text(expression_node(x, names))}" for n, x in zip(names, field)]
-    return Problem.parse("\n".join([*equations, *initial]))
+    return "\n".join([*equations, *initial])
 
 
 def _names(names: Sequence[str] | None, count: int) -> list[str]:

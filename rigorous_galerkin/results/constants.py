@@ -8,13 +8,12 @@ from ..core.certificates import constants as core
 from ..core.certificates.certificate import Certificate
 from ..core.discrete.growth import CONDITIONS
 from ..core.discrete.proposition import Growth
-from ..core.language.problem import Problem
 from ..core.numerics.balls import to_fmpq
-from ..core.numerics.decimals import lower_text
+from ..core.numerics.decimals import lower_text, nearest_text
 from ..core.numerics.enclosure import Enclosure
-from ..core.theorem import problem_heading
-from ..search.numbers import nearest_text
+from ..problems.problem import Problem
 from .result import Result
+from .statement import problem_heading
 
 _DIGITS = 8
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 from ..api.options import heading
 from ..core.certificates.certificate import Certificate
 from ..core.certificates.discrete import Witness
-from ..core.language.problem import Problem
+from ..core.numerics.decimals import nearest_text
 from ..core.numerics.enclosure import Enclosure
 from ..core.numerics.legendre import Scheme
 from ..problems.black_box import BlackBox
-from ..search.numbers import nearest_text
+from ..problems.problem import Problem
 from .constants import until_text
 from .files import PathLike
 from .records import StepRecord, checked_sentence, write_records

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
+from ..core.language.ivp import Ivp
 from ..core.language.printing import Pieces, binding, listed, render, sides
-from ..core.language.problem import Problem
 from ..core.language.statements import read_script
 from ..core.language.syntax import Node
 
@@ -12,6 +12,7 @@ _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030c\u0327", "`'^~=u.\"rvc")
 )
 _GREEK = "αβγδεζηθικλμνξρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"  # the others look Latin, and have no macro
+_DIGITS_PER_GROUP = 10
 _FENCES = {"abs": (r"\left|", r"\right|"), "norm": (r"\left\|(", r")\right\|")}
 
 
@@ -86,12 +87,24 @@ def _leftmost(node: Node) -> Node:
     return node
 
 
-def problem_latex(problem: Problem) -> list[str]:
+def node_latex(node: Node) -> str:
+    return render(node, _pieces)
+
+
+def number_latex(number: str) -> str:
+    """A decimal or p/q. Long ones may break across lines."""
+    figures, _, exponent = number.partition("e")
+    groups = [figures[i : i + _DIGITS_PER_GROUP] for i in range(0, len(figures), _DIGITS_PER_GROUP)]
+    text = r"\allowbreak{}".join(groups) if len(groups) > 2 else figures
+    return rf"{text}\cdot 10^{{{exponent}}}" if exponent else text
+
+
+def problem_latex(problem: Ivp) -> list[str]:
     """Each statement but the growth line, which asserts nothing, without math delimiters."""
     script = read_script(problem.text)
     return [
         name_latex(name)
-        + (f"({render(argument, _pieces)})" if argument else "")
-        + f" = {render(value, _pieces)}"
+        + (f"({node_latex(argument)})" if argument else "")
+        + f" = {node_latex(value)}"
         for name, argument, value in sides(script)
     ]

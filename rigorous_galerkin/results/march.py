@@ -13,15 +13,15 @@ from ..core.errors import InputError
 from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import evaluate
 from ..core.language.limits import check_whole
-from ..core.language.problem import Problem
 from ..core.numerics.balls import bits_for, precision, to_fmpq
+from ..core.numerics.decimals import nearest_text
 from ..core.numerics.enclosure import Enclosure
 from ..core.numerics.galerkin_tables import guard_bits
 from ..core.numerics.interval import Interval
 from ..core.numerics.legendre import Scheme, step_basis
 from ..problems.black_box import BlackBox
 from ..problems.inputs import constant
-from ..search.numbers import nearest_text
+from ..problems.problem import Problem
 from .files import PathLike
 from .records import StepRecord, checked_sentence, write_records
 from .result import Result

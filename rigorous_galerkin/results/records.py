@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..core.discrete.hypotheses import Bounds
-from ..core.numerics.decimals import lower_text, upper_text
+from ..core.numerics.decimals import lower_text, nearest_text, upper_text
 from ..search.discrete.stepper import Place
-from ..search.numbers import Number, Numbers, fraction_of, nearest_text
+from ..search.numbers import Number, Numbers, fraction_of
 from .files import PathLike, write_atomically
 
 _BOUND_DIGITS = 8

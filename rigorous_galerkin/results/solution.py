@@ -13,10 +13,10 @@ from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import evaluate
 from ..core.flow.flow import Flow
 from ..core.flow.orbit import Orbit
-from ..core.language.problem import Problem
 from ..core.numerics.balls import precision
 from ..core.numerics.enclosure import Enclosure
 from ..problems.inputs import constant
+from ..problems.problem import Problem
 from ..search.flow.marcher import Marcher, Stalled
 from .digits import shortfall_line
 from .files import PathLike

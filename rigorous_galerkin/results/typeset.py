@@ -2,7 +2,7 @@
 
 import re
 
-from ..core.theorem import Theorem
+from ..core.old_theorem import Theorem
 from .latex import name_latex, problem_latex
 
 _SYMBOLS = {

@@ -16,7 +16,6 @@ from ..core.expressions.ball_arithmetic import BALLS
 from ..core.expressions.expression import FUNCTIONS
 from ..core.expressions.program import Arithmetic, Program
 from ..core.numerics.balls import MAX_EXPONENT, precision
-from ..core.numerics.decimals import decimal_exponent, lower_text
 
 Number: TypeAlias = Any  # a float, an mpf or an arb
 Rows: TypeAlias = list[list[Number]]
@@ -46,12 +45,6 @@ def fraction_of(x: arb) -> Fraction:
     """The midpoint of a finite ball."""
     mantissa, exponent = x.mid().man_exp()
     return binary_fraction(int(mantissa), int(exponent))
-
-
-def nearest_text(x: Fraction, digits: int) -> str:
-    if x <= 0:
-        return "-" + nearest_text(-x, digits) if x else "0"
-    return lower_text(x + Fraction(10) ** (decimal_exponent(x) + 1 - digits) / 2, digits)
 
 
 class Numbers(ABC):

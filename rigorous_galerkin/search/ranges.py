@@ -11,7 +11,7 @@ from ..core.flow.flow import Flow, Piece
 from ..core.flow.ranges import LEAF, can_order
 from ..core.numerics.balls import to_fraction
 from ..core.numerics.interval import Interval
-from .monitor import Stopped, stop_on_interrupt
+from ..monitor import Monitor, Stopped
 from .pieces import Cover, NotProved
 
 R = TypeVar("R")
@@ -21,6 +21,7 @@ _MOST_DIGITS_FOR_ENDS = 400
 class Engine(Protocol[R]):
     """Proves one piece. The other attributes are about the last piece that it was given."""
 
+    monitor: Monitor
     digits: int
     reached: fmpq
     steps: int
@@ -47,7 +48,7 @@ def cover_data(
     covered: Covered[R] | None = None
     reached, steps, ending = fmpq(0), 0, None
     try:
-        with stop_on_interrupt():
+        with engine.monitor.stoppable():
             try:  # however this ends, it tells how far all solutions exist
                 engine.run([Interval(0, 1)] * len(flow.ranges))
             except NotProved:

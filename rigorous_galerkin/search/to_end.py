@@ -12,10 +12,10 @@ from ..core.numerics.balls import binary_exponent, bits_for, largest, precision,
 from ..core.numerics.decimals import lower_text
 from ..core.numerics.interval import Interval
 from ..core.tails.ending import Ascent, conclude
+from ..monitor import Monitor, Stopped
 from .budget import Budget
 from .diagnosis import TOO_STIFF, explain
 from .flow.marcher import Marcher, Stalled
-from .monitor import Monitor, Stopped, stop_on_interrupt
 from .pieces import NotProved, is_point, stages
 from .tails.finder import Finder, Found, finders
 from .tails.sharpen import Sharpener
@@ -39,7 +39,7 @@ class EndSearch:
         weights: Weights | None,
         monitor: Monitor,
     ) -> None:
-        self._flow, self.digits, self._horizon, self._monitor = flow, digits, horizon, monitor
+        self._flow, self.digits, self._horizon, self.monitor = flow, digits, horizon, monitor
         self._finders = finders(flow.field, weights, self._tick)
         self._budget = Budget(len(flow.field.values), monitor.tick)
         self._guard = 16
@@ -133,7 +133,7 @@ class EndSearch:
             finder, found, marcher.accuracy, lambda time: self._goal(time, digits), self._tick
         )
         try:
-            with stop_on_interrupt():
+            with self.monitor.stoppable():
                 sharpener.run()
         except Stopped:
             self._record(marcher, found, sharpener, digits)
@@ -170,7 +170,7 @@ class EndSearch:
 
     def _tick(self) -> None:
         self._budget.spend()
-        self._monitor.tick(self._describe)
+        self.monitor.tick(self._describe)
 
     def _describe(self) -> str:
         if self._sharpener is not None:

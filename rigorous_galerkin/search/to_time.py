@@ -12,9 +12,9 @@ from ..core.flow.flow import Flow, Piece
 from ..core.flow.orbit import MAX_BITS, Orbit
 from ..core.numerics.balls import binary_exponent, bits_for, largest, precision, to_fmpq
 from ..core.numerics.interval import Interval
+from ..monitor import Monitor
 from .diagnosis import TOO_STIFF, explain_stall
 from .flow.marcher import Marcher, Stalled
-from .monitor import Monitor
 from .pieces import NotProved, is_point, stages
 
 _MOST_GUARD_BITS = 16384
@@ -30,7 +30,7 @@ class TimeSearch:
     """`reached` is how far the last piece is proved to exist, and `best` its last full path."""
 
     def __init__(self, flow: Flow, until: Expr, digits: int, monitor: Monitor) -> None:
-        self._flow, self.digits, self._monitor = flow, digits, monitor
+        self._flow, self.digits, self.monitor = flow, digits, monitor
         self._end = None if until is flow.problem.start else flow.elapsed_until(until)
         self._guard = 20
         self._orbits: list[Orbit] = []
@@ -101,7 +101,7 @@ class TimeSearch:
                 self.reached, self.steps = marcher.orbit.x, len(marcher.steps)
 
     def _tick(self) -> None:
-        self._monitor.tick(self._describe)
+        self.monitor.tick(self._describe)
 
     def _describe(self) -> str:
         orbit = self._orbits[-1]

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 from ..core.errors import InputError, Undecided
 from ..core.language.limits import check_whole
-from ..search.monitor import INTERRUPTED, Monitor, Progress, Stopped, stop_on_interrupt
+from ..monitor import INTERRUPTED, Monitor, Progress, Stopped
 from .store import Row, Store
 from .workers import Workers, available_cores
 
@@ -65,7 +65,7 @@ class Batch:
             self.monitor.tick(lambda: f"{len(store.rows) - others} of {len(tasks)} rows")
 
         try:
-            with stop_on_interrupt():
+            with self.monitor.stoppable():
                 if self._executor is not None:
                     self._spread(self._executor, missing, store, tick)
                 elif (count := min(self._jobs, len(missing))) > 1:
@@ -147,7 +147,7 @@ def watched(task: Task, tick: Progress) -> Row:
             raise
 
     try:
-        with stop_on_interrupt(), ARITHMETIC:
+        with Monitor().stoppable(), ARITHMETIC:
             tick("")
             return task(watch)
     except Undecided as undecided:

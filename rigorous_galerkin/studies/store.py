@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
 from ..core.errors import InputError
-from ..core.language.problem import Problem
+from ..problems.problem import Problem
 from ..results.files import PathLike
 
 FORMAT = 1

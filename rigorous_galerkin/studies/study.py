@@ -5,16 +5,17 @@ from concurrent.futures import Executor
 from functools import partial
 from itertools import chain, product
 
-from ..api.options import GrowthOption, has_ranges, positive, provable, read_growth, read_scheme
+from ..api.options import GrowthOption, positive, provable, read_growth, read_scheme
 from ..core.certificates.claims import read_enclosure
 from ..core.certificates.constants import growth_text
 from ..core.errors import InputError, Undecided
+from ..core.language.ivp import has_ranges
 from ..core.language.limits import check_degree
 from ..core.language.printing import expression_text
-from ..core.language.problem import Problem
+from ..monitor import Progress, Stopped
 from ..problems.inputs import constant, rational
+from ..problems.problem import Problem
 from ..results.files import PathLike
-from ..search.monitor import Progress, Stopped
 from .batch import ARITHMETIC, Batch, watched
 from .grid import MAX_ROWS, distinct, positions
 from .store import Store, open_store

@@ -11,13 +11,13 @@ from ..core.discrete.proposition import initial_norm
 from ..core.discrete.system import System, initial_state
 from ..core.errors import Undecided
 from ..core.language.printing import expression_text
-from ..core.language.problem import Problem
 from ..core.numerics.balls import precision
 from ..core.numerics.decimals import round_down
+from ..monitor import Progress
 from ..problems.inputs import constant
+from ..problems.problem import Problem
 from ..results.discrete import DiscreteBlowup
 from ..search.discrete.hypotheses import BallFinder
-from ..search.monitor import Progress
 from .batch import pass_on_interrupt
 from .store import Row
 from .study_point import Point, digits_needed, true_time

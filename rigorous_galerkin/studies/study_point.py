@@ -8,11 +8,10 @@ from ..api.blowup import blowup_time
 from ..api.discrete import discrete_blowup_time
 from ..core.certificates.claims import read_enclosure
 from ..core.errors import Undecided
-from ..core.numerics.decimals import decimal_exponent, upper_text
+from ..core.numerics.decimals import decimal_exponent, nearest_text, upper_text
 from ..core.numerics.enclosure import Enclosure
+from ..monitor import Progress
 from ..results.discrete import DiscreteBlowup
-from ..search.monitor import Progress
-from ..search.numbers import nearest_text
 from .batch import pass_on_interrupt
 from .store import Row
 

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..api.discrete_run import log2_of
 from ..core.certificates.claims import read_number
-from ..core.language.problem import Problem
-from ..core.numerics.decimals import decimal_exponent
+from ..core.numerics.decimals import decimal_exponent, nearest_text
 from ..core.numerics.enclosure import Enclosure
-from ..core.theorem import problem_heading
+from ..problems.problem import Problem
 from ..results.files import PathLike
-from ..search.numbers import nearest_text
+from ..results.statement import problem_heading
 from .rows_as_text import aligned
 from .store import Row
 from .study_point import expected_order

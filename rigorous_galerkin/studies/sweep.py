@@ -14,15 +14,15 @@ from ..core.errors import InputError, Undecided
 from ..core.flow.flow import Flow
 from ..core.language.limits import check_digits
 from ..core.language.printing import expression_text
-from ..core.language.problem import Problem
 from ..core.numerics.balls import precision
-from ..core.numerics.decimals import lower_text, upper_text
+from ..core.numerics.decimals import lower_text, nearest_text, upper_text
 from ..core.numerics.enclosure import Enclosure
-from ..core.theorem import problem_heading
-from ..problems.inputs import as_problem, constant
+from ..monitor import Progress
+from ..problems.inputs import constant
+from ..problems.problem import Problem
+from ..problems.sources import as_problem
 from ..results.files import PathLike
-from ..search.monitor import Progress
-from ..search.numbers import nearest_text
+from ..results.statement import problem_heading
 from .batch import ARITHMETIC, Batch, pass_on_interrupt
 from .grid import distinct, positions
 from .rows_as_text import aligned

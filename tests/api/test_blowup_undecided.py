@@ -6,7 +6,7 @@ import mpmath
 import pytest
 
 import rigorous_galerkin as rg
-from rigorous_galerkin.search.monitor import Monitor, Stopped
+from rigorous_galerkin.monitor import Monitor, Stopped
 from tests.reference import CASES, assert_encloses, exact
 
 SINGULAR_AT = {"not_unique": 0, "singular_time": 1}
@@ -109,7 +109,7 @@ def test_a_rough_right_side_gives_fewer_digits_and_says_why():
 
 
 def test_progress_is_reported(monkeypatch):
-    monkeypatch.setattr("rigorous_galerkin.search.monitor._REPORT_INTERVAL", -1)
+    monkeypatch.setattr("rigorous_galerkin.monitor._REPORT_INTERVAL", -1)
     lines = []
     rg.blowup_time("painleve", digits=5, progress=lines.append)
     assert lines[0].startswith("step 1, at time 0") and "sharpening" in lines[-1]

@@ -15,7 +15,8 @@ from rigorous_galerkin.core.language.limits import (
     check_degree,
     check_digits,
 )
-from rigorous_galerkin.problems.inputs import as_problem, constant, parse_growth, rational
+from rigorous_galerkin.problems.inputs import constant, growth_values, rational
+from rigorous_galerkin.problems.sources import as_problem
 
 pytestmark = pytest.mark.filterwarnings("error")
 SWEPT = Problem.parse("a = 1; b = 2*a; y'' = b*y; y(1/2) = a; y'(1/2) = 0")
@@ -64,12 +65,12 @@ def test_a_constant_need_not_be_rational():
 
 def test_growth_in_every_form():
     expected = {"alpha": 1.5, "beta": 2, "delta": 0.5, "gamma": 2.5, "cF": 2}
-    assert parse_growth("alpha=3/2,beta=2,delta=1/2,gamma=5/2,cF=2") == expected
-    assert parse_growth("growth: c_F = 2; γ = 2.5, δ = .5, β = 2, α = 1.5,") == expected
-    assert parse_growth(expected) == as_problem("paper").growth == expected
+    assert growth_values("alpha=3/2,beta=2,delta=1/2,gamma=5/2,cF=2") == expected
+    assert growth_values("growth: c_F = 2; γ = 2.5, δ = .5, β = 2, α = 1.5,") == expected
+    assert growth_values(expected) == as_problem("paper").growth == expected
     for bad in ({**expected, "mu": 1}, {"alpha": 1}, {**expected, "beta": "1/0"}, "", 3):
         with pytest.raises(InputError, match=r"growth|beta"):
-            parse_growth(bad)
+            growth_values(bad)
 
 
 def test_problems_in_every_form(tmp_path):

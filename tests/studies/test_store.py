@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import rigorous_galerkin as rg
-from rigorous_galerkin.search.monitor import Monitor
+from rigorous_galerkin.monitor import Monitor
 from rigorous_galerkin.studies import study_point
 from rigorous_galerkin.studies import sweep as driver
 from rigorous_galerkin.studies.batch import Batch

@@ -9,13 +9,13 @@ from ..errors import InputError, require
 from ..flow.flow import Flow
 from ..flow.orbit import Orbit, check_load
 from ..flow.ranges import LEAF, Slab, cover, prove_regular, slabs, slabs_beyond
-from ..language.problem import Problem
+from ..language.ivp import Ivp
 from ..numerics.balls import precision
 from ..numerics.enclosure import Enclosure
 from ..numerics.interval import Interval
+from ..old_theorem import Theorem, the_solution
 from ..tails.ending import Ascent, Singularity, replay_ascent
 from ..tails.rates import Kind, Rate, common_rates
-from ..theorem import Theorem, the_solution
 from .claims import read_enclosure, read_field, read_number, require_within
 
 
@@ -60,7 +60,7 @@ def _prove_between(flow: Flow, first: Run, second: Run) -> Rate:
 
 
 def theorem(
-    problem: Problem, backward: bool, time: Enclosure, bounds: Sequence[str], rates: Sequence[Rate]
+    problem: Ivp, backward: bool, time: Enclosure, bounds: Sequence[str], rates: Sequence[Rate]
 ) -> Theorem:
     subject = the_solution(problem)
     direction = " in the past" if backward else ""
@@ -74,7 +74,7 @@ def theorem(
     return Theorem(problem, tuple(sentences), time)
 
 
-def replay(problem: Problem, witness: Witness, claim: dict[str, Any]) -> Theorem:
+def replay(problem: Ivp, witness: Witness, claim: dict[str, Any]) -> Theorem:
     backward, claimed = read_field(claim, "backward", bool), read_enclosure(claim)
     claimed_rates = [_read_rate(*item) for item in read_field(claim, "rates", dict).items()]
     flow = Flow(problem, backward)

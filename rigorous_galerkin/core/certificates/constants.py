@@ -6,7 +6,6 @@ from typing import Any
 
 from flint import fmpq
 
-from ...problems.inputs import constant, parse_growth
 from ..discrete.chi import paper_constant
 from ..discrete.growth import Region, ScaledField
 from ..discrete.proposition import Growth, initial_norm
@@ -14,13 +13,14 @@ from ..discrete.system import System
 from ..errors import require
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import evaluate
+from ..language.ivp import Ivp
 from ..language.printing import expression_text
-from ..language.problem import Problem
+from ..language.values import parse_constant, parse_growth
 from ..numerics.balls import precision, to_fmpq
 from ..numerics.enclosure import Enclosure
 from ..numerics.interval import INFINITY, End, Interval
 from ..numerics.legendre import Scheme
-from ..theorem import Theorem
+from ..old_theorem import Theorem
 from .claims import read_enclosure, read_field, read_number, require_within
 
 BITS = 192
@@ -33,7 +33,7 @@ class Witness:
 
 
 def prove_growth(
-    problem: Problem, growth: Growth, until: End, tick: Callable[[], None] = lambda: None
+    problem: Ivp, growth: Growth, until: End, tick: Callable[[], None] = lambda: None
 ) -> None:
     """‖u₀‖ > c_F, and the three conditions hold for ‖u‖ ≥ c_F, from the start to `until`."""
     growth.check(initial_norm(problem.initial))
@@ -42,11 +42,11 @@ def prove_growth(
     field.require(growth.alpha, growth.delta, growth.gamma, region, tick)
 
 
-def start_time(problem: Problem) -> Interval:
+def start_time(problem: Ivp) -> Interval:
     return evaluate(INTERVALS, problem.start)
 
 
-def true_time(problem: Problem, growth: Growth, until: End) -> Interval:
+def true_time(problem: Ivp, growth: Growth, until: End) -> Interval:
     """After `prove_growth`: the solution blows up, at a time in this."""
     time = start_time(problem) + growth.true_duration(initial_norm(problem.initial))
     require(time.hi <= until, "the bound on the blow-up time lies in the window of the constants")
@@ -54,7 +54,7 @@ def true_time(problem: Problem, growth: Growth, until: End) -> Interval:
 
 
 def discrete_time(
-    problem: Problem, growth: Growth, until: End, rho: Interval, scheme: Scheme
+    problem: Ivp, growth: Growth, until: End, rho: Interval, scheme: Scheme
 ) -> Interval:
     """After `prove_growth`: by Proposition 2, the discrete time of any degree lies in this."""
     norm = initial_norm(problem.initial)
@@ -77,7 +77,7 @@ def read_growth(claim: Mapping[str, Any]) -> tuple[Growth, End]:
 
 
 def read_constant(claim: Mapping[str, Any], key: str) -> Interval:
-    return evaluate(INTERVALS, constant(read_field(claim, key, str), key))
+    return evaluate(INTERVALS, parse_constant(read_field(claim, key, str), key))
 
 
 def growth_sentence(growth: Growth, until: End) -> str:
@@ -90,7 +90,7 @@ def growth_sentence(growth: Growth, until: End) -> str:
     )
 
 
-def replay(problem: Problem, witness: Witness, claim: dict[str, Any]) -> Theorem:
+def replay(problem: Ivp, witness: Witness, claim: dict[str, Any]) -> Theorem:
     claimed = read_enclosure(claim)
     with precision(BITS):
         growth, until = read_growth(claim)
@@ -115,4 +115,4 @@ def replay(problem: Problem, witness: Witness, claim: dict[str, Any]) -> Theorem
 
 def constant_text(claim: Mapping[str, Any], key: str) -> str:
     """The constant as it was read, without anything else that the file's text holds."""
-    return expression_text(constant(read_field(claim, key, str), key))
+    return expression_text(parse_constant(read_field(claim, key, str), key))

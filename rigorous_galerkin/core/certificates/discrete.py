@@ -5,7 +5,6 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ...problems.inputs import rational
 from ..discrete.chi import check_paper_constant, paper_constant
 from ..discrete.growth import ScaledField
 from ..discrete.proposition import Growth, initial_norm
@@ -14,13 +13,14 @@ from ..discrete.system import State, System, initial_state
 from ..discrete.tail import Method, TailWitness, prove_tail
 from ..errors import InputError, Rejected, require
 from ..expressions.ball_arithmetic import BALLS
+from ..language.ivp import Ivp
 from ..language.limits import check_degree
-from ..language.problem import Problem
+from ..language.values import parse_rational
 from ..numerics.balls import precision, widen
 from ..numerics.enclosure import Enclosure
 from ..numerics.interval import INFINITY, Interval
 from ..numerics.legendre import Scheme
-from ..theorem import Theorem
+from ..old_theorem import Theorem
 from .claims import read_enclosure, read_field, require_within
 from .constants import (
     BITS,
@@ -67,7 +67,7 @@ def rho_method(scheme: Scheme, r: int, growth: Growth, rho: Interval) -> Method:
     return Method(scheme, r, growth.sigma(rho, paper_constant(scheme)), growth.beta)
 
 
-def prove_time(problem: Problem, method: Method, witness: Witness) -> Interval:
+def prove_time(problem: Ivp, method: Method, witness: Witness) -> Interval:
     """Each step has one solution in its ball, ‖U‖ tends to ∞, and the nodes to a time in this."""
     system, state, length = System.of(problem), initial_state(problem), StepLength(method)
     field, place = ScaledField(system, method.beta), ""
@@ -81,7 +81,7 @@ def prove_time(problem: Problem, method: Method, witness: Witness) -> Interval:
         raise Rejected(f"{place}: {error}") from None
 
 
-def replay(problem: Problem, witness: Witness, claim: dict[str, Any]) -> Theorem:
+def replay(problem: Ivp, witness: Witness, claim: dict[str, Any]) -> Theorem:
     claimed, r = read_enclosure(claim), check_degree(read_field(claim, "degree", int))
     scheme = next((name for name in SCHEMES if name == claim.get("scheme")), None)
     if scheme is None or ("rho" in claim) == ("scale" in claim):
@@ -101,7 +101,7 @@ def replay(problem: Problem, witness: Witness, claim: dict[str, Any]) -> Theorem
             method = rho_method(scheme, r, growth, read_constant(claim, "rho"))
             rule = f"the step rule of their Proposition 2 at $ρ = {constant_text(claim, 'rho')}$"
         else:
-            beta: fmpq = rational(read_field(claim, "beta", str), "beta")
+            beta: fmpq = parse_rational(read_field(claim, "beta", str), "beta")
             method = Method(scheme, r, read_constant(claim, "scale"), beta)
             rule = f"the steps $k = ({constant_text(claim, 'scale')})·‖U‖^({1 - beta})$"
         time = prove_time(problem, method, witness)

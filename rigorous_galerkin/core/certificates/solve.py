@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...problems.inputs import constant
 from ..errors import require
 from ..expressions.expression import Expr
 from ..flow.flow import Flow
 from ..flow.orbit import Orbit, Step, check_load
 from ..flow.ranges import LEAF, cover, prove_regular, slabs, slabs_between
+from ..language.ivp import Ivp
 from ..language.printing import expression_text
-from ..language.problem import Problem
+from ..language.values import parse_constant
 from ..numerics.balls import ends, precision, to_fraction
 from ..numerics.enclosure import Enclosure
-from ..theorem import Theorem, the_solution
+from ..old_theorem import Theorem, the_solution
 from .claims import read_enclosure, read_field, require_within
 
 
@@ -65,7 +65,7 @@ def hull(names: Sequence[str], orbits: Sequence[Orbit]) -> dict[str, Enclosure]:
     return state
 
 
-def theorem(problem: Problem, until: str, bounds: Mapping[str, Mapping[str, str]]) -> Theorem:
+def theorem(problem: Ivp, until: str, bounds: Mapping[str, Mapping[str, str]]) -> Theorem:
     subject = the_solution(problem)
     sentences = [
         f"{subject} exists and is unique as far as $`{problem.time_name}` = {until}$, where"
@@ -74,8 +74,8 @@ def theorem(problem: Problem, until: str, bounds: Mapping[str, Mapping[str, str]
     return Theorem(problem, tuple(sentences))
 
 
-def replay(problem: Problem, witness: Witness, claim: dict[str, Any]) -> Theorem:
-    until = constant(read_field(claim, "until", str), "the claim's end time")
+def replay(problem: Ivp, witness: Witness, claim: dict[str, Any]) -> Theorem:
+    until = parse_constant(read_field(claim, "until", str), "the claim's end time")
     bounds = read_field(claim, "state", dict)
     claimed = {name: read_enclosure(value) for name, value in bounds.items()}
     require(set(claimed) == set(problem.names), "the claim names the problem's unknowns")

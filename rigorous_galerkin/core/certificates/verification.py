@@ -6,9 +6,9 @@ from importlib import import_module
 from typing import Any
 
 from ..errors import InputError
-from ..language.problem import Problem
+from ..language.ivp import Ivp
 from ..numerics.balls import CRUDE_BITS, precision
-from ..theorem import Theorem
+from ..old_theorem import Theorem
 from .certificate import FORMAT
 from .codec import decode
 
@@ -47,7 +47,7 @@ def check_document(document: dict[str, Any]) -> Theorem:
     """The theorem that the document claims, if its witnesses prove it. Else raises Rejected."""
     module = import_module(f".{document['kind']}", __package__)
     with precision(CRUDE_BITS):
-        problem = Problem.parse(document["problem"])
+        problem = Ivp(document["problem"])
         witness = decode(module.Witness, document["witness"], "witness")
         theorem: Theorem = module.replay(problem, witness, document["claim"])
     return theorem

@@ -16,10 +16,10 @@ from ..expressions.expression import ONE, TIME, ZERO, Expr, unknowns
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
 from ..expressions.scaling import INVERSE_S, S, part_at, s_range, scale
-from ..expressions.sphere_polynomials import on_sphere
 from ..numerics.balls import CRUDE_BITS, precision
 from ..numerics.interval import INFINITY, Interval
 from ..numerics.sphere import Box, holds_on_sphere
+from .sphere_polynomials import on_sphere
 from .system import System
 
 Name: TypeAlias = Literal["alpha", "delta", "gamma"]

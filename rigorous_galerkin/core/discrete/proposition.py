@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..errors import require
-from ..language.problem import Range
+from ..language.meaning import Range
 from ..numerics.balls import to_fmpq
 from ..numerics.interval import Interval
 from .system import range_of

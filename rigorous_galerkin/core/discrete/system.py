@@ -16,7 +16,8 @@ from ..expressions.expression import TIME, ZERO, Expr, fold, unknowns, walk, wit
 from ..expressions.field import Field
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program, evaluate
-from ..language.problem import Problem, Range
+from ..language.ivp import Ivp
+from ..language.meaning import Range
 from ..numerics.balls import euclidean_bound, widen
 from ..numerics.interval import Interval
 
@@ -49,12 +50,12 @@ def range_of(values: Range) -> Interval:
     return evaluate(INTERVALS, values.lower).hull(evaluate(INTERVALS, values.upper))
 
 
-def initial_state(problem: Problem) -> State:
+def initial_state(problem: Ivp) -> State:
     values = [range_of(value).ball() for value in problem.initial]
     return state_around(evaluate(INTERVALS, problem.start).ball(), values, arb(0))
 
 
-def parameter_symbols(problem: Problem) -> tuple[Expr, ...]:
+def parameter_symbols(problem: Ivp) -> tuple[Expr, ...]:
     count = len(problem.names)
     return unknowns(count + len(problem.parameters))[count:]
 
@@ -81,7 +82,7 @@ class System:
         self._smoothed: dict[tuple[int, ...], Program] = {}
 
     @staticmethod
-    def of(problem: Problem, components: Sequence[Expr] | None = None) -> "System":
+    def of(problem: Ivp, components: Sequence[Expr] | None = None) -> "System":
         ranges = [range_of(values) for _, values in problem.parameters]
         return System(components or problem.field, parameter_symbols(problem), ranges)
 

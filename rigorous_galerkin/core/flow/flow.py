@@ -9,7 +9,8 @@ from ..expressions.expression import TIME, ZERO, Expr, substitute
 from ..expressions.field import Field
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import evaluate
-from ..language.problem import Problem, Range
+from ..language.ivp import Ivp
+from ..language.meaning import Range
 from ..numerics.balls import precision
 from ..numerics.interval import Interval
 from .orbit import Orbit, check_bits
@@ -19,7 +20,7 @@ Piece = Sequence[Interval]
 
 
 class Flow:
-    def __init__(self, problem: Problem, backward: bool) -> None:
+    def __init__(self, problem: Ivp, backward: bool) -> None:
         self.problem, self.backward = problem, backward
         clock = problem.start - TIME if backward else problem.start + TIME
         moving = [-f if backward else f for f in substitute(problem.field, {TIME: clock})]

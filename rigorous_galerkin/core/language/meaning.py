@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -12,7 +13,6 @@ from ..numerics.balls import precision
 from ..numerics.interval import Interval
 from .grammar import number_value
 from .limits import MAX_EXPANDED, MAX_MAGNITUDE, MAX_NUMBER_BITS, MAX_POWER, MAX_TOTAL_BITS
-from .problem import Range
 from .statements import NOT_FINITE
 from .syntax import CALLS, Node, no_function, postorder
 from .tokens import Mistake
@@ -26,6 +26,17 @@ _OPERATIONS: dict[str, Callable[..., Interval]] = {
     "pi": INTERVALS.pi,
     "norm": lambda *xs: sum((x ** fmpq(2) for x in xs), Interval(0)) ** fmpq(1, 2),
 }
+
+
+class Range(NamedTuple):
+    """Every number from one constant expression to another. A single number is both ends."""
+
+    lower: Expr
+    upper: Expr
+
+    @property
+    def is_point(self) -> bool:
+        return self.lower is self.upper
 
 
 class Meaning:

@@ -7,7 +7,6 @@ from flint import fmpq
 from ..expressions.expression import PI, TIME, E, Expr, fold, unknowns
 from ..numerics.balls import to_fraction
 from ..numerics.decimals import lower_text
-from .problem import Problem
 from .syntax import Node, Script
 
 Pieces = list[str | Node]
@@ -122,9 +121,5 @@ def expression_node(expr: Expr, names: Sequence[str] = (), time_name: str = "t")
     return fold([expr], visit)[0]
 
 
-def expression_text(expr: Expr, problem: Problem | None = None) -> str:
-    """An expression in the problem's own names. A constant needs no problem."""
-    if problem is None:
-        return node_text(expression_node(expr))
-    names = [*problem.names, *(name for name, _ in problem.parameters)]
-    return node_text(expression_node(expr, names, problem.time_name))
+def expression_text(constant: Expr) -> str:
+    return node_text(expression_node(constant))

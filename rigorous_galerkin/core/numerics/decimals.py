@@ -56,3 +56,18 @@ def decimal_text(figures: str, exponent: int) -> str:
 def upper_text(x: Fraction, digits: int) -> str:
     """A decimal of at most `digits` significant digits that is at least x."""
     return lower_text(round_up(x, digits), digits)
+
+
+def nearest_text(x: Fraction, digits: int) -> str:
+    """The nearest decimal of at most `digits` significant digits. It is no bound."""
+    if x <= 0:
+        return "-" + nearest_text(-x, digits) if x else "0"
+    return lower_text(x + Fraction(10) ** (decimal_exponent(x) + 1 - digits) / 2, digits)
+
+
+def exact_text(x: Fraction) -> str:
+    """The number itself: a decimal if that ends, and otherwise p/q."""
+    p, q = x.as_integer_ratio()
+    if pow(10, q.bit_length(), q):
+        return str(to_fmpq(x))
+    return lower_text(x, p.bit_length() + q.bit_length())

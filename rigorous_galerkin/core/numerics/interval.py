@@ -58,10 +58,15 @@ class Interval:
     """The reals from `lo` to `hi`. Each operation returns a superset of its image."""
 
     __slots__ = ("hi", "lo")
+    lo: End
+    hi: End
 
     def __init__(self, lo: End, hi: End = None) -> None:
-        self.lo: End = fmpq(lo) if type(lo) is int else lo
-        self.hi: End = self.lo if hi is None else fmpq(hi) if type(hi) is int else hi
+        _set_lo(self, lo := fmpq(lo) if type(lo) is int else lo)
+        _set_hi(self, lo if hi is None else fmpq(hi) if type(hi) is int else hi)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("an Interval never changes: proved states share them")
 
     @staticmethod
     def from_ball(x: arb) -> "Interval":
@@ -94,8 +99,10 @@ class Interval:
         return Interval(min(self.lo, other.lo), max(self.hi, other.hi))
 
     def meet(self, other: "Interval") -> "Interval":
-        """The common part of two enclosures of the same values."""
-        return Interval(max(self.lo, other.lo), min(self.hi, other.hi))
+        """The common part of two enclosures of the same values. An empty one shows a fault."""
+        lo, hi = max(self.lo, other.lo), min(self.hi, other.hi)
+        require(lo <= hi, "two enclosures of the same values have one in common")
+        return Interval(lo, hi)
 
     def halves(self) -> tuple["Interval", "Interval"]:
         middle = (self.lo + self.hi) / 2
@@ -152,6 +159,7 @@ class Interval:
         return Interval(lo, hi).meet(image)
 
 
+_set_lo, _set_hi = (vars(Interval)[end].__set__ for end in ("lo", "hi"))
 REALS = Interval(MINUS_INFINITY, INFINITY)
 
 

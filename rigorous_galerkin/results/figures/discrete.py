@@ -12,9 +12,9 @@ from ...core.discrete.system import range_of
 from ...core.expressions.interval_arithmetic import INTERVALS
 from ...core.expressions.program import evaluate
 from ...core.numerics.balls import precision
+from ...core.numerics.decimals import nearest_text
 from ...core.numerics.enclosure import Enclosure
 from ...plots.history import History, Sample, Stride, draw_history
-from ...search.numbers import nearest_text
 from ..files import PathLike
 from ..records import StepRecord
 from .sampling import MOST_NODES, thinned, time_text

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
+from ...core.numerics.decimals import nearest_text
 from ...core.numerics.enclosure import Enclosure
-from ...search.numbers import nearest_text
 
 T = TypeVar("T")
 MOST_NODES = 2000

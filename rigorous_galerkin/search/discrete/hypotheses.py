@@ -13,8 +13,8 @@ from ...core.discrete.system import State, System
 from ...core.errors import DomainError, Rejected
 from ...core.expressions.ball_arithmetic import BALLS
 from ...core.numerics.balls import euclidean_bound, precision, to_fmpq
-from ...core.numerics.decimals import lower_text, round_down
-from ..numbers import fraction_of, log2, nearest_text
+from ...core.numerics.decimals import lower_text, nearest_text, round_down
+from ..numbers import fraction_of, log2
 
 _MARGIN = arb(33) / 32
 _SMALL_PROGRAM = 200  # operations; up to here, cutting the ball into boxes is affordable

@@ -44,8 +44,8 @@ def test_verify_loads_no_search_and_no_floating_point_library():
     )
     run = subprocess.run([sys.executable, "-c", script, *STORED], capture_output=True, check=True)
     loaded = json.loads(run.stdout.splitlines()[-1])
-    kinds = {name.rpartition(".")[2] for name in loaded if name.endswith("_claim")}
-    assert kinds == {"blowup_claim", "solve_claim", "discrete_claim", "constants_claim"}
+    kinds = {name.rpartition(".")[2] for name in loaded if ".certificates." in name}
+    assert kinds >= {"blowup", "solve", "discrete", "constants"}
     banned = ("numpy", "scipy", "mpmath", "rigorous_galerkin.search")
     assert [name for name in loaded if name.startswith(banned)] == []
 

@@ -10,12 +10,12 @@ from rigorous_galerkin.core.errors import Rejected
 from rigorous_galerkin.core.expressions.ball_arithmetic import BALLS
 from rigorous_galerkin.core.flow.flow import Flow
 from rigorous_galerkin.core.flow.orbit import Step
-from rigorous_galerkin.core.language.problem import Problem
 from rigorous_galerkin.core.numerics.balls import midpoint, precision, to_fmpq
 from rigorous_galerkin.core.numerics.enclosure import Enclosure
 from rigorous_galerkin.core.numerics.interval import Interval
 from rigorous_galerkin.core.numerics.legendre import gauss_rule, legendre
 from rigorous_galerkin.problems.inputs import constant
+from rigorous_galerkin.problems.problem import Problem
 from tests.reference import exact
 
 BITS = 64

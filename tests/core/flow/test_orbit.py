@@ -8,8 +8,8 @@ from mpmath import exp, mpf
 from rigorous_galerkin.core.expressions.expression import build, number
 from rigorous_galerkin.core.flow.flow import Flow
 from rigorous_galerkin.core.flow.orbit import MAX_BITS, Orbit, Step
-from rigorous_galerkin.core.language.problem import Problem
 from rigorous_galerkin.core.numerics.interval import Interval
+from rigorous_galerkin.problems.problem import Problem
 from tests.core.flow.by_hand import assert_holds, first_order, march, q, qs, rejected, start
 
 

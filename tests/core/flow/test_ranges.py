@@ -13,8 +13,8 @@ from rigorous_galerkin.core.flow.ranges import (
     slabs_between,
     slabs_beyond,
 )
-from rigorous_galerkin.core.language.problem import Problem
 from rigorous_galerkin.core.numerics.interval import INFINITY, MINUS_INFINITY, REALS, Interval
+from rigorous_galerkin.problems.problem import Problem
 from tests.core.flow.by_hand import first_order, q, rejected, start
 
 TWO_RANGES = "a = [1, 2]; u' = a; u(0) = [0, 1]"

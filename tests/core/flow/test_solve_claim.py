@@ -6,7 +6,7 @@ import pytest
 from rigorous_galerkin.core.certificates.solve import Route, Witness, replay
 from rigorous_galerkin.core.flow.orbit import MAX_BITS
 from rigorous_galerkin.core.flow.ranges import LEAF
-from rigorous_galerkin.core.language.problem import Problem
+from rigorous_galerkin.problems.problem import Problem
 from tests.core.flow.by_hand import first_order, rejected
 
 RISING = "u' = 1; u(0) = [0, 2]"

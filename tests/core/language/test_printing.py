@@ -10,7 +10,8 @@ from flint import fmpq
 
 from rigorous_galerkin import InputError, Problem
 from rigorous_galerkin.core.expressions.expression import number, substitute, unknown
-from rigorous_galerkin.core.language.printing import expression_text
+from rigorous_galerkin.core.language.ivp import node_in
+from rigorous_galerkin.core.language.printing import expression_text, node_text
 from rigorous_galerkin.core.numerics.balls import to_fraction
 from rigorous_galerkin.problems.inputs import constant
 from rigorous_galerkin.problems.sources import example_names, example_text
@@ -25,7 +26,7 @@ def test_an_expression_reads_back_as_itself():
     names = Problem.parse("α''(x) = a; a = [1, 2]; α(1) = 1; α'(1) = 1")
     for _ in range(500):
         expr = random_expression(rng, 4, dimension=3)
-        text = f"α''(x) = {expression_text(expr, names)}; a = [1, 2]; α(3) = 5/7; α'(3) = 4/3"
+        text = f"α''(x) = {node_text(node_in(names, expr))}; a = [1, 2]; α(3) = 5/7; α'(3) = 4/3"
         try:
             problem = Problem.parse(text)
         except InputError as error:

@@ -324,4 +324,4 @@ def test_reading_ignores_and_keeps_the_callers_precision():
 def test_reading_loads_no_float_library():
     code = "import sys, rigorous_galerkin as g; g.heat_equation('u^2', 'x', 3); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "model.reader" in loaded and not re.search("numpy|scipy|mpmath|model.trac", loaded)
+    assert "language.ivp" in loaded and not re.search("numpy|scipy|mpmath|problems.trac", loaded)

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rigorous_galerkin import Problem
+from rigorous_galerkin.core.discrete.sphere_polynomials import on_sphere
 from rigorous_galerkin.core.errors import DomainError
 from rigorous_galerkin.core.expressions.ball_arithmetic import BALLS
 from rigorous_galerkin.core.expressions.expression import TIME, unknowns
 from rigorous_galerkin.core.expressions.program import Program
-from rigorous_galerkin.core.expressions.sphere_polynomials import on_sphere
 from rigorous_galerkin.core.numerics.interval import INFINITY, Interval
 from rigorous_galerkin.core.numerics.sphere import directions, holds_on_sphere
 

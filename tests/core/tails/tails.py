@@ -1,10 +1,10 @@
 """Tails made without the search."""
 
-from rigorous_galerkin.core.language.problem import Problem
 from rigorous_galerkin.core.tails.ending import Ascent, Tail, prove_tail, replay_ascent
 from rigorous_galerkin.core.tails.shell import Shell
 from rigorous_galerkin.core.tails.system import System
 from rigorous_galerkin.core.tails.trap import Trap
+from rigorous_galerkin.problems.problem import Problem
 from tests.core.flow.by_hand import BITS, q, qs, start
 
 

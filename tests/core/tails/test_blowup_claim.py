@@ -7,8 +7,8 @@ from rigorous_galerkin.core.errors import InputError
 from rigorous_galerkin.core.flow import ranges
 from rigorous_galerkin.core.flow.orbit import MAX_BITS
 from rigorous_galerkin.core.flow.ranges import LEAF
-from rigorous_galerkin.core.language.problem import Problem
 from rigorous_galerkin.core.tails.ending import Ascent
+from rigorous_galerkin.problems.problem import Problem
 from tests.core.flow.by_hand import first_order, rejected
 from tests.core.tails.tails import shell, trap
 

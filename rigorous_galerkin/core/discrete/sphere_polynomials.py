@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from ..expressions.expression import ONE, ZERO, Expr, fold, number, sqrt, unknowns, walk, with_args
 from ..language.limits import MAX_NUMBER_BITS
-from .expression import ONE, ZERO, Expr, fold, number, sqrt, unknowns, walk, with_args
 
 _MAX_ATOMS = 300
 _MAX_TERMS = 60  # a longer polynomial is kept whole, as an atom

@@ -1,32 +1,79 @@
 """From statements to a problem. Certificates hold only the text, so this reading never changes."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from types import MappingProxyType
 
 from ..errors import InputError
 from ..expressions.expression import TIME, Expr, unknown, unknowns
 from ..numerics.balls import to_fraction
-from .meaning import Meaning
-from .printing import script_text
-from .problem import Problem, Range
+from .meaning import Meaning, Range
+from .printing import expression_node, script_text
 from .statements import read_script, unknown_names
-from .syntax import Script, postorder
+from .syntax import Node, Script, postorder
 from .tokens import Mistake, pointing_into
 
 
-def read_problem(source: str) -> Problem:
-    if not isinstance(source, str):
-        raise InputError(f"a problem is text, not a {type(source).__name__}")
-    with pointing_into(source):
-        problem = _problem(read_script(source))
-    if problem.text != source:
-        # Written in full, a text that was just within a limit can be past it.
-        with pointing_into(problem.text):
-            read_script(problem.text)
-    return problem
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Ivp:
+    """The initial value problem u' = F(t, u) with u(start) in `initial`.
+
+    `field` is in TIME and unknown(i). A parameter with one value is substituted into it. Those
+    with a range follow the state: parameter j is unknown(len(names) + j).
+
+    It is made from text alone, so what is printed is what is solved.
+    """
+
+    text: str  # the problem as it was read; parsing this gives the same problem
+    names: tuple[str, ...]  # y'' = ... has the two unknowns y and y'
+    field: tuple[Expr, ...]
+    start: Expr
+    initial: tuple[Range, ...]
+    parameters: tuple[tuple[str, Range], ...]
+    growth: Mapping[str, Fraction] | None  # alpha, beta, delta, gamma, cF; not proved
+    time_name: str
+
+    def __init__(self, source: str) -> None:
+        if not isinstance(source, str):
+            raise InputError(f"a problem is text, not a {type(source).__name__}")
+        with pointing_into(source):
+            vars(self).update(_members(read_script(source)))
+        if self.text != source:
+            # Written in full, a text that was just within a limit can be past it.
+            with pointing_into(self.text):
+                read_script(self.text)
+
+    def _meaning(self) -> tuple[object, ...]:
+        growth = self.growth and tuple(sorted(self.growth.items()))
+        data = (self.start, self.initial, self.parameters, growth)
+        return (self.time_name, self.names, self.field, *data)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ivp) and self._meaning() == other._meaning()
+
+    def __hash__(self) -> int:
+        return hash(self._meaning())
+
+    def __reduce__(self) -> tuple[type["Ivp"], tuple[str]]:
+        return type(self), (self.text,)
+
+    def __str__(self) -> str:
+        return self.text
 
 
-def _problem(script: Script) -> Problem:
+def has_ranges(problem: Ivp) -> bool:
+    return bool(problem.parameters) or not all(value.is_point for value in problem.initial)
+
+
+def node_in(problem: Ivp, expr: Expr) -> Node:
+    """An expression in the problem's own names."""
+    names = [*problem.names, *(name for name, _ in problem.parameters)]
+    return expression_node(expr, names, problem.time_name)
+
+
+def _members(script: Script) -> dict[str, object]:
     names = unknown_names(script)
     state = dict(zip(names, unknowns(len(names))))
     meaning = Meaning({script.time_name: TIME, **state})
@@ -46,7 +93,7 @@ def _problem(script: Script) -> Problem:
     ranges = [*initial, *parameters.values()]
     corners = dict.fromkeys(zip(*ranges))  # all lower ends, and all upper ends
     meaning.check(*({TIME: start, **dict(zip(unknowns(len(ranges)), c))} for c in corners))
-    return Problem(
+    return dict(  # noqa: C408
         text=script_text(script),
         names=tuple(names),
         field=field,

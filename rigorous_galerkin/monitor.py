@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..core.errors import InputError, Undecided
+from .core.errors import InputError, Undecided
 
 Progress = Callable[[str], None]
 INTERRUPTED = "interrupted"
@@ -34,6 +34,14 @@ class Monitor:
             self._reported = now
             self._progress(describe())
 
+    @contextmanager
+    def stoppable(self) -> Iterator[None]:
+        """Inside this, the time limit and Ctrl-C raise Stopped. It may be nested."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            raise Stopped(INTERRUPTED) from None
+
 
 @contextmanager
 def alarm(time_limit: float | None) -> Iterator[None]:
@@ -52,12 +60,3 @@ def alarm(time_limit: float | None) -> Iterator[None]:
         raise
     finally:
         timer.cancel()
-
-
-@contextmanager
-def stop_on_interrupt() -> Iterator[None]:
-    """Make Ctrl-C end a run as the time limit does."""
-    try:
-        yield
-    except KeyboardInterrupt:
-        raise Stopped(INTERRUPTED) from None

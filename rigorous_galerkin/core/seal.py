@@ -1,0 +1,42 @@
+"""What keeps a fault outside the core from making a theorem.
+
+A proved state needs the SEAL, which only the core may import. So it comes from the problem and from
+the core's own checks, and it never changes. All else that the core is handed is a Witness.
+"""
+
+from dataclasses import InitVar, dataclass, fields
+
+from flint import fmpq
+
+from .errors import Rejected
+
+SEAL = object()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sealed:
+    """Subclasses are frozen, hold tuples for lists, and say what they are about."""
+
+    seal: InitVar[object]
+
+    def __post_init__(self, seal: object) -> None:
+        if seal is not SEAL:
+            raise TypeError(f"only the core makes a {type(self).__name__}")
+
+
+@dataclass(frozen=True, slots=True)
+class Witness:
+    """A guess. It is exact and immutable, so a live run checks what a certificate would hold."""
+
+    def __post_init__(self) -> None:
+        if not _is_exact(tuple(getattr(self, field.name) for field in fields(self))):
+            raise Rejected(f"a {type(self).__name__} holds something other than exact numbers")
+
+
+_LEAVES = {fmpq, int, bool, str, type(None)}
+
+
+def _is_exact(value: object) -> bool:
+    if type(value) is tuple:
+        return _LEAVES.issuperset(map(type, value)) or all(map(_is_exact, value))
+    return type(value) in _LEAVES or isinstance(value, Witness)
