@@ -4,7 +4,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .api.blowup import Blowup as Blowup
     from .api.blowup import blowup_time as blowup_time
     from .api.constants import growth_constants as growth_constants
     from .api.discrete import discrete_blowup_time as discrete_blowup_time
@@ -12,7 +11,6 @@ if TYPE_CHECKING:
     from .api.solve import solve as solve
     from .api.step import StepCheck as StepCheck
     from .api.step import check_step as check_step
-    from .api.verify import Verified as Verified
     from .api.verify import verify as verify
     from .core.errors import InputError as InputError
     from .core.errors import Rejected as Rejected
@@ -22,11 +20,13 @@ if TYPE_CHECKING:
     from .problems.black_box import BlackBox as BlackBox
     from .problems.heat import heat_equation as heat_equation
     from .problems.problem import Problem as Problem
+    from .results.blowup import Blowup as Blowup
     from .results.constants import GrowthConstants as GrowthConstants
     from .results.discrete import DiscreteBlowup as DiscreteBlowup
     from .results.march import GalerkinSolution as GalerkinSolution
     from .results.records import StepRecord as StepRecord
     from .results.solution import Solution as Solution
+    from .results.verified import Verified as Verified
     from .studies.study import study as study
     from .studies.study_result import Study as Study
     from .studies.study_result import StudyRow as StudyRow
@@ -39,7 +39,7 @@ __version__ = "0.1.0"
 # Loaded on first use, so that `verify` and `--version` import no search code.
 _HOMES = {
     "BlackBox": "problems.black_box",
-    "Blowup": "api.blowup",
+    "Blowup": "results.blowup",
     "DiscreteBlowup": "results.discrete",
     "Enclosure": "core.numerics.enclosure",
     "GalerkinSolution": "results.march",
@@ -56,7 +56,7 @@ _HOMES = {
     "Sweep": "studies.sweep",
     "SweepRow": "studies.sweep",
     "Undecided": "core.errors",
-    "Verified": "api.verify",
+    "Verified": "results.verified",
     "blowup_time": "api.blowup",
     "check_step": "api.step",
     "discrete_blowup_time": "api.discrete",

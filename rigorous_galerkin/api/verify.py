@@ -2,43 +2,17 @@
 
 import os
 import sys
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
-from ..core.certificates.verification import MAX_BYTES, check_document, read_document
+from ..core.certificates.codec import decode
+from ..core.certificates.verification import MAX_BYTES, check_document, claims_of, read_document
 from ..core.errors import InputError
-from ..core.numerics.enclosure import Enclosure
-from ..core.old_theorem import Theorem
-from ..problems.problem import Problem, public
+from ..core.numerics.balls import precision
+from ..problems.problem import Problem
 from ..results.files import PathLike
-from ..results.result import Result
-from ..results.typeset import theorem_latex
-
-
-@dataclass(frozen=True, repr=False)
-class Verified(Result):
-    """An accepted certificate. `claim` is as the file states it, and `time` its enclosure."""
-
-    problem: Problem
-    kind: str
-    claim: dict[str, Any]
-    time: Enclosure | None
-    _theorem: Theorem = field(compare=False)
-    _prints_latex: bool = field(default=False, compare=False)
-    status: Literal["proved"] = "proved"
-
-    def latex(self) -> str:
-        """The theorem as a paragraph, for LaTeX with amsmath."""
-        return theorem_latex(self._theorem)
-
-    def to_json(self) -> dict[str, Any]:
-        bounds = {end: self.claim[end] for end in ("lower", "upper") if self.time is not None}
-        typeset = {"latex": self.latex()} if self._prints_latex else {}
-        about = {"kind": self.kind, "problem": self.problem.text, "theorem": repr(self._theorem)}
-        return {"status": self.status, **bounds, **about, **typeset}
-
-    def __repr__(self) -> str:
-        return self.latex() if self._prints_latex else f"Verified.\n{self._theorem}"
+from ..results.statement import Words
+from ..results.typeset import _sentence
+from ..results.verified import Verified, verified_of
 
 
 def verify(certificate: PathLike) -> Verified:
@@ -57,11 +31,18 @@ def verify(certificate: PathLike) -> Verified:
     except OSError as error:
         raise InputError(f"cannot read {certificate}: {error.strerror}") from error
     document = read_document(content)
-    theorem = check_document(document)
-    return Verified(
-        public(theorem.problem), document["kind"], document["claim"], theorem.time, theorem
-    )
+    if not hasattr(claims_of(document["kind"]), "WITNESS"):
+        return _without_typed_claim(document)
+    return verified_of(document["kind"], check_document(document))
 
 
-def printing_latex(verified: Verified) -> Verified:
-    return replace(verified, _prints_latex=True)
+def _without_typed_claim(document: dict[str, Any]) -> Verified:
+    """For the kinds that still return sentences."""
+    module, problem = claims_of(document["kind"]), Problem(document["problem"])
+    with precision(64):
+        witness = decode(module.Witness, document["witness"], "witness")
+        old = module.replay(problem, witness, document["claim"])
+    result = Verified(problem, document["kind"], document["claim"], old.time)
+    lines = [Words(s.replace("$", "").replace("`", ""), _sentence(s)) for s in old.sentences]
+    vars(result)["_sentences"] = lines.copy
+    return result

@@ -15,8 +15,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> object:
-    from ..api.verify import printing_latex, verify
+    from ..api.verify import verify
     from ..monitor import alarm
+    from ..results.verified import printing_latex
 
     with alarm(arguments.time_limit):
         verified = verify(arguments.file)

@@ -1,7 +1,8 @@
-"""Wording that `blowup` and `solve` share."""
+"""How many digits `blowup` and `solve` print, and what they say of them."""
 
 from collections.abc import Iterable
 
+from ..core.numerics.decimals import round_down, round_up
 from ..core.numerics.enclosure import Enclosure
 
 RANGE_LIMITED = "the width of the ranges, not the precision, limits the digits"
@@ -12,6 +13,10 @@ def printed_digits(enclosures: Iterable[Enclosure], asked: int, has_ranges: bool
     most = 500 + asked if has_ranges else asked
     reached = max(enclosure.digits(most) for enclosure in enclosures)
     return max(asked, reached + 2) + 4 if has_ranges else reached + 4
+
+
+def outward(bounds: Enclosure, digits: int) -> Enclosure:
+    return Enclosure(round_down(bounds.lower, digits), round_up(bounds.upper, digits))
 
 
 def shortfall_line(digits: int, steps: int, reason: str | None) -> str:

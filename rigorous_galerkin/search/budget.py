@@ -5,6 +5,7 @@ Work is counted, not timed, so a run ends at the same place on every machine.
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from flint import arb
 
@@ -31,7 +32,7 @@ class Budget:
     def spend(self) -> None:
         self._spent += self._weight
 
-    def allows(self, marcher: Marcher, at_saddle: bool) -> bool:
+    def allows(self, marcher: Marcher[Any], at_saddle: bool) -> bool:
         x = arb(marcher.orbit.x)
         self._weight = self._cost * (1 + min(8.0, (marcher.accuracy / 250) ** 2))
         self._met_saddle |= at_saddle and self._was_deep

@@ -6,6 +6,7 @@ from itertools import pairwise
 from flint import arb
 
 from ..core.errors import DomainError
+from ..core.flow.flow import Start
 from ..core.flow.orbit import Orbit
 from ..core.numerics.balls import largest
 from .flow.marcher import Stalled
@@ -14,7 +15,7 @@ from .tails.finder import Finder
 _NEAR = 2**-24  # steps this much shorter than the longest are near a singularity
 
 
-def explain_stall(orbits: Sequence[Orbit], stall: Stalled) -> str:
+def explain_stall(orbits: Sequence[Orbit[Start]], stall: Stalled) -> str:
     """Why no further step was found."""
     if len(orbits) == 1:
         return (
@@ -30,7 +31,9 @@ def explain_stall(orbits: Sequence[Orbit], stall: Stalled) -> str:
     )
 
 
-def explain(orbits: Sequence[Orbit], stall: Stalled | None, finders: Sequence[Finder]) -> str:
+def explain(
+    orbits: Sequence[Orbit[Start]], stall: Stalled | None, finders: Sequence[Finder]
+) -> str:
     """Why no blow-up was proved along these orbits."""
     lengths = [b.x - a.x for a, b in pairwise(orbits)]
     is_near = bool(lengths) and arb(lengths[-1] / max(lengths)) < _NEAR
@@ -70,7 +73,7 @@ _FASTER = (
 )
 
 
-def _explain_blowup(orbits: Sequence[Orbit], finders: Sequence[Finder]) -> str:
+def _explain_blowup(orbits: Sequence[Orbit[Start]], finders: Sequence[Finder]) -> str:
     late = orbits[len(orbits) // 2 :]
     signs = [[c > 0 for c in orbit.centre] for orbit in late]
     if sum(a != b for a, b in pairwise(signs)) >= 4:
@@ -94,22 +97,22 @@ def _explain_blowup(orbits: Sequence[Orbit], finders: Sequence[Finder]) -> str:
     )
 
 
-def _size(orbit: Orbit) -> arb:
+def _size(orbit: Orbit[Start]) -> arb:
     return largest(orbit.centre)
 
 
-def _has_grown(orbits: Sequence[Orbit]) -> bool:
+def _has_grown(orbits: Sequence[Orbit[Start]]) -> bool:
     """Whether the state grew much during the steps that came close to the end."""
     span = orbits[-1].x
     early = next(orbit for orbit in orbits if (span - orbit.x) * 1024 <= span)
     return _size(orbits[-1]) > 4 * _size(early) or _size(orbits[-1]) > 1e6 * _size(orbits[1])
 
 
-def _is_still_growing(orbits: Sequence[Orbit]) -> bool:
+def _is_still_growing(orbits: Sequence[Orbit[Start]]) -> bool:
     return _size(orbits[-1]) > 1.05 * _size(orbits[len(orbits) * 7 // 8])
 
 
-def _has_growing_exponential(orbits: Sequence[Orbit], finders: Sequence[Finder]) -> bool:
+def _has_growing_exponential(orbits: Sequence[Orbit[Start]], finders: Sequence[Finder]) -> bool:
     return (
         len(finders) > 1
         and len(finders[1].history) > 16

@@ -114,8 +114,8 @@ class Cover(Generic[R]):
             parts = ends_of(piece) if self.ordered else [piece]
             return [_Leaf(piece, depth, [self._attempt(part) for part in parts])]
         except NotProved as failure:
-            if failure.final or not self._axes:
-                raise
+            if failure.final or not self._axes:  # the reason holds for this piece alone
+                raise NotProved(f"for some of the data, {failure}", failure.final) from failure
             if self._pieces > _MOST_PIECES or depth >= 12 * len(self._axes):
                 raise NotProved(
                     "single values from the ranges are proved, but not the whole of them. They "

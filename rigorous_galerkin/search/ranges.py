@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
-from flint import fmpq
-
-from ..core.errors import Rejected, Undecided
-from ..core.flow.flow import Flow, Piece
+from ..core.errors import Rejected
+from ..core.flow.flow import Flow, Piece, Start
+from ..core.flow.orbit import Orbit
 from ..core.flow.ranges import LEAF, can_order
-from ..core.numerics.balls import to_fraction
 from ..core.numerics.interval import Interval
 from ..monitor import Monitor, Stopped
 from .pieces import Cover, NotProved
@@ -18,13 +16,12 @@ R = TypeVar("R")
 _MOST_DIGITS_FOR_ENDS = 400
 
 
-class Engine(Protocol[R]):
-    """Proves one piece. The other attributes are about the last piece that it was given."""
+class PieceSearch(Protocol[R]):
+    """Proves one piece. `furthest` and `best` are about the last piece that it was given."""
 
     monitor: Monitor
     digits: int
-    reached: fmpq
-    steps: int
+    furthest: Orbit[Start] | None
     best: R | None
 
     def run(self, piece: Piece) -> R: ...
@@ -38,60 +35,52 @@ class Covered(NamedTuple, Generic[R]):
     ordered: bool = False
 
 
-def cover_data(
-    flow: Flow, engine: Engine[R], check: Callable[[Covered[R]], object]
-) -> tuple[Covered[R], str | None]:
-    """Runs that cover the data, and why the work on them was cut short, if it was.
+# Raises Rejected if the runs do not add up to a proof.
+Check: TypeAlias = Callable[[Sequence[R], tuple[int, ...], bool], object]
 
-    `check` raises Rejected if the runs do not add up to a proof. With no cover, raises Undecided.
-    """
-    covered: Covered[R] | None = None
-    reached, steps, ending = fmpq(0), 0, None
+
+def cover_data(
+    flow: Flow, search: PieceSearch[R], check: Check[R]
+) -> tuple[Covered[R] | None, Orbit[Start] | None, str | None]:
+    """Runs that cover the data, the furthest orbit of all data, and why the work ended early."""
+    covered, furthest = None, None
     try:
-        with engine.monitor.stoppable():
+        with search.monitor.stoppable():
             try:  # however this ends, it tells how far all solutions exist
-                engine.run([Interval(0, 1)] * len(flow.ranges))
+                search.run(flow.whole)
             except NotProved:
                 if not flow.ranges:
                     raise
             finally:
-                reached, steps = engine.reached, engine.steps
-                covered = None if engine.best is None else Covered([engine.best])
+                furthest = search.furthest
+                covered = None if search.best is None else Covered([search.best])
             if flow.ranges:
-                cover = _cover(flow, engine, check)
+                cover = _cover(flow, search, check)
                 try:
-                    cover.tighten(engine.digits)
+                    cover.tighten(search.digits)
                 finally:
                     with suppress(Rejected):
-                        check(tightened := _covered(cover))
+                        check(*(tightened := _covered(cover)))
                         covered = tightened
-    except (NotProved, Stopped) as error:
-        ending = str(error)
-    if covered is not None:
-        return covered, ending
-    time = flow.time(Interval(reached))
-    raise Undecided(
-        ending or "the pieces of the ranges do not add up to a proof",
-        to_fraction(time.hi if flow.backward else time.lo) if time.is_bounded() else None,
-        steps,
-        {"backward": True} if flow.backward else {},
-    )
+    except (NotProved, Rejected, Stopped) as error:
+        return covered, furthest, str(error)
+    return covered, furthest, None
 
 
 def _covered(cover: Cover[R]) -> Covered[R]:
     return Covered(cover.runs, cover.splits, cover.ordered)
 
 
-def _cover(flow: Flow, engine: Engine[R], check: Callable[[Covered[R]], object]) -> Cover[R]:
+def _cover(flow: Flow, search: PieceSearch[R], check: Check[R]) -> Cover[R]:
     if can_order(flow):
-        cover = Cover(len(flow.ranges), True, engine.run, engine.measure)
+        cover = Cover(len(flow.ranges), True, search.run, search.measure)
         cover.prove()
-        while cover.has_blurred_ends() and engine.digits < _MOST_DIGITS_FOR_ENDS:
-            engine.digits = 2 * engine.digits + 4
+        while cover.has_blurred_ends() and search.digits < _MOST_DIGITS_FOR_ENDS:
+            search.digits = 2 * search.digits + 4
             cover.prove()
         with suppress(Rejected):
-            check(_covered(cover))
+            check(*_covered(cover))
             return cover
-    cover = Cover(len(flow.ranges), False, engine.run, engine.measure)
+    cover = Cover(len(flow.ranges), False, search.run, search.measure)
     cover.prove()
     return cover

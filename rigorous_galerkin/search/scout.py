@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from flint import arb
@@ -14,7 +15,7 @@ _FAR = 1e250
 _EVALUATIONS = 80_000
 
 
-def singularity_ahead(orbit: Orbit, tick: Callable[[], None]) -> float | None:
+def singularity_ahead(orbit: Orbit[Any], tick: Callable[[], None]) -> float | None:
     """The elapsed time at which the step size seems to collapse, if it does so soon."""
     from scipy.integrate import LSODA
 

@@ -4,20 +4,20 @@ from fractions import Fraction
 
 from flint import arb, fmpq
 
-from ..core.certificates.blowup import Run
 from ..core.errors import Rejected
-from ..core.flow.flow import Flow, Piece
+from ..core.flow.flow import Flow, Piece, Start
 from ..core.flow.orbit import MAX_BITS, Orbit
 from ..core.numerics.balls import binary_exponent, bits_for, largest, precision, to_fraction
 from ..core.numerics.decimals import lower_text
 from ..core.numerics.interval import Interval
-from ..core.tails.ending import Ascent, conclude
+from ..core.tails.ending import Ending, conclude
+from ..core.tails.escape import Escape
 from ..monitor import Monitor, Stopped
 from .budget import Budget
 from .diagnosis import TOO_STIFF, explain
 from .flow.marcher import Marcher, Stalled
 from .pieces import NotProved, is_point, stages
-from .tails.finder import Finder, Found, finders
+from .tails.finder import Finder, finders
 from .tails.sharpen import Sharpener
 from .tails.weights import Weights
 
@@ -29,7 +29,7 @@ _ROUGH = (
 
 
 class EndSearch:
-    """`reached` is how far the last piece is proved to exist, and `best` its best proof."""
+    """`furthest` is how far the last piece is proved to exist, and `best` its best proof."""
 
     def __init__(
         self,
@@ -43,21 +43,19 @@ class EndSearch:
         self._finders = finders(flow.field, weights, self._tick)
         self._budget = Budget(len(flow.field.values), monitor.tick)
         self._guard = 16
-        self._orbits: list[Orbit] = []
-        self._furthest: list[Orbit] = []
         self._sharpener: Sharpener | None = None
-        self.reached, self.steps = fmpq(0), 0
-        self.best: Run | None = None
+        self.furthest: Orbit[Start] | None = None
+        self.best: Ending | None = None
 
-    def run(self, piece: Piece) -> Run:
+    def run(self, piece: Piece) -> Ending:
         """Raises NotProved or Stopped. More precision cannot help a piece that has a width."""
-        self.reached, self.steps, self.best = fmpq(0), 0, None
+        self.furthest = self.best = None
         self._budget.renew()
         if not is_point(piece):
             return self._prove(piece, self.digits, may_retry=False)
         for digits in stages(self.digits):
             for _ in range(_MOST_ROUNDS):
-                elapsed = self._prove(piece, digits, may_retry=True).singularity.elapsed
+                elapsed = self._prove(piece, digits, may_retry=True).elapsed
                 if self._sharpener is not None and self._sharpener.is_rough:
                     raise NotProved(_ROUGH)
                 with precision(self._bits(digits)):
@@ -68,8 +66,8 @@ class EndSearch:
         assert self.best is not None
         return self.best
 
-    def measure(self, run: Run) -> tuple[list[Interval], int]:
-        return [run.singularity.elapsed], len(run.ascent.steps) + len(run.ascent.chart_steps)
+    def measure(self, run: Ending) -> tuple[list[Interval], int]:
+        return [run.elapsed], len(run.ascent.steps) + len(run.ascent.chart_steps)
 
     def _bits(self, digits: int) -> int:
         return min(MAX_BITS, bits_for(digits) + self._guard + 64)
@@ -79,8 +77,8 @@ class EndSearch:
         unit = fmpq(1, 10**digits)
         return fmpq(max(abs(self._flow.time(elapsed)).lo, elapsed.lo * unit) * unit * 9 / 10)
 
-    def _prove(self, piece: Piece, digits: int, may_retry: bool) -> Run:
-        previous: Orbit | None = None
+    def _prove(self, piece: Piece, digits: int, may_retry: bool) -> Ending:
+        previous: Orbit[Start] | None = None
         while True:
             with precision(self._bits(digits)):
                 try:
@@ -90,7 +88,7 @@ class EndSearch:
                 marcher = Marcher(orbit, bits_for(digits) + self._guard, self._tick)
                 try:
                     finder, found = self._climb(marcher, may_retry)
-                    return self._sharpen(marcher, finder, found, digits)
+                    return self._sharpen(marcher.accuracy, finder, found, digits)
                 except Stalled as stall:
                     is_stuck = previous is not None and _is_no_further(marcher.orbit, previous)
                     if is_stuck or not may_retry or self._guard > _MOST_GUARD_BITS:
@@ -98,9 +96,10 @@ class EndSearch:
             previous = marcher.orbit
             self._guard += marcher.accuracy + min(marcher.accuracy, 80)
 
-    def _climb(self, marcher: Marcher, may_retry: bool) -> tuple[Finder, Found]:
+    def _climb(self, marcher: Marcher[Start], may_retry: bool) -> tuple[Finder, Escape]:
         """March in t until a tail is proved."""
-        self._orbits, self._sharpener = [marcher.orbit], None
+        self._marcher, self._sharpener = marcher, None
+        self.furthest = self.furthest or marcher.orbit
         # A single point that is known to blow up is followed for as long as it takes.
         may_give_up = self._horizon is None and self.best is None
         for finder in self._finders:
@@ -110,7 +109,7 @@ class EndSearch:
                 if found := finder.look(marcher.orbit):
                     return finder, found
             if self._horizon is not None and marcher.orbit.x >= self._horizon:
-                raise NotProved("the solution does not blow up before the horizon", final=True)
+                raise NotProved("no blow-up was found before the horizon", final=True)
             if self._horizon is not None and marcher.is_crawling(self._horizon):
                 raise NotProved(TOO_STIFF, final=True)
             at_saddle = any(finder.is_at_saddle() for finder in self._finders)
@@ -119,54 +118,37 @@ class EndSearch:
             if may_retry and marcher.is_wide():
                 raise Stalled(None)
             marcher.advance()
-            self._orbits.append(marcher.orbit)
-            if marcher.orbit.x > self.reached:
-                self.reached, self.steps = marcher.orbit.x, len(marcher.steps)
-                self._furthest = self._orbits
+            if marcher.orbit.x > self.furthest.x:
+                self.furthest = marcher.orbit
 
     def _not_proved(self, stall: Stalled | None, final: bool = False) -> NotProved:
-        orbits = self._furthest if self.steps else self._orbits
-        return NotProved(explain(orbits, stall, self._finders), final)
+        assert self.furthest is not None
+        return NotProved(explain(self.furthest.nodes(), stall, self._finders), final)
 
-    def _sharpen(self, marcher: Marcher, finder: Finder, found: Found, digits: int) -> Run:
+    def _sharpen(self, accuracy: int, finder: Finder, found: Escape, digits: int) -> Ending:
         self._sharpener = sharpener = Sharpener(
-            finder, found, marcher.accuracy, lambda time: self._goal(time, digits), self._tick
+            finder, found, accuracy, lambda time: self._goal(time, digits), self._tick
         )
         try:
             with self.monitor.stoppable():
                 sharpener.run()
         except Stopped:
-            self._record(marcher, found, sharpener, digits)
+            self._record(sharpener)
             raise
-        return self._record(marcher, found, sharpener, digits)
+        return self._record(sharpener)
 
-    def _record(self, marcher: Marcher, first: Found, sharpener: Sharpener, digits: int) -> Run:
-        sharp = sharpener.best
-        last = sharp.last if sharp else None
-        ascent = Ascent(
-            self._bits(digits),
-            tuple(marcher.steps),
-            first.escape.scaled.system.exponentials,
-            first.tail,
-            sharpener.chart if sharp else None,
-            tuple(sharpener.marcher.steps[: sharp.steps]) if sharp else (),
-            None if last is None or last.tail is first.tail else last.tail,
-        )
-        charted = sharpener.marcher.orbit if sharp else None
+    def _record(self, sharpener: Sharpener) -> Ending:
         try:
-            singularity = conclude(
-                first.escape, (last or first).escape, charted, self._flow.problem.names
-            )
+            ending = conclude(sharpener.best)
         except Rejected as error:
             raise NotProved(
                 "an exponential in F is proved to reach infinity, but no unknown is: the solution "
                 "may stay bounded and meet a singularity of F",
                 final=True,
             ) from error
-        run = Run(ascent, self._orbits, singularity)
-        if self.best is None or _width(run) < _width(self.best):
-            self.best = run
-        return run
+        if self.best is None or _width(ending) < _width(self.best):
+            self.best = ending
+        return ending
 
     def _tick(self) -> None:
         self._budget.spend()
@@ -175,16 +157,16 @@ class EndSearch:
     def _describe(self) -> str:
         if self._sharpener is not None:
             marcher = self._sharpener.marcher
-            return f"blow-up proved; sharpening its time, step {len(marcher.steps) + 1}"
-        time: Fraction = to_fraction(self._flow.time(Interval(self._orbits[-1].x)).lo)
-        return f"step {len(self._orbits)}, at time {lower_text(time, 12)}"
+            return f"blow-up proved; sharpening its time, step {len(marcher.lengths) + 1}"
+        time: Fraction = to_fraction(self._flow.time(Interval(self._marcher.orbit.x)).lo)
+        return f"step {len(self._marcher.lengths) + 1}, at time {lower_text(time, 12)}"
 
 
-def _width(run: Run) -> fmpq:
-    return fmpq(run.singularity.elapsed.hi - run.singularity.elapsed.lo)
+def _width(run: Ending) -> fmpq:
+    return fmpq(run.elapsed.hi - run.elapsed.lo)
 
 
-def _is_no_further(orbit: Orbit, previous: Orbit) -> bool:
+def _is_no_further(orbit: Orbit[Start], previous: Orbit[Start]) -> bool:
     """More precision led to the same time, and to a state of the same size."""
     is_later = (orbit.x - previous.x) * 2**30 > orbit.x
     return not is_later and not largest(orbit.centre) > 1.5 * largest(previous.centre)

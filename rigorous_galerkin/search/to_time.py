@@ -1,15 +1,12 @@
 """Carrying one box of data to the end time, with more precision each time that falls short."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from flint import arb
 
-from flint import arb, fmpq
-
-from ..core.certificates.solve import Route, hull
 from ..core.errors import Rejected
 from ..core.expressions.expression import Expr
-from ..core.flow.flow import Flow, Piece
+from ..core.flow.flow import Flow, Piece, Start
 from ..core.flow.orbit import MAX_BITS, Orbit
+from ..core.flow.state import hull
 from ..core.numerics.balls import binary_exponent, bits_for, largest, precision, to_fmpq
 from ..core.numerics.interval import Interval
 from ..monitor import Monitor
@@ -21,25 +18,19 @@ _MOST_GUARD_BITS = 16384
 _MOST_ROUNDS = 5
 
 
-class Path(NamedTuple):
-    route: Route
-    orbits: Sequence[Orbit]
-
-
 class TimeSearch:
-    """`reached` is how far the last piece is proved to exist, and `best` its last full path."""
+    """`furthest` is how far the last piece is proved to exist, and `best` is at the end time."""
 
     def __init__(self, flow: Flow, until: Expr, digits: int, monitor: Monitor) -> None:
         self._flow, self.digits, self.monitor = flow, digits, monitor
         self._end = None if until is flow.problem.start else flow.elapsed_until(until)
         self._guard = 20
-        self._orbits: list[Orbit] = []
-        self.reached, self.steps = fmpq(0), 0
-        self.best: Path | None = None
+        self.furthest: Orbit[Start] | None = None
+        self.best: Orbit[Start] | None = None
 
-    def run(self, piece: Piece) -> Path:
+    def run(self, piece: Piece) -> Orbit[Start]:
         """Raises NotProved or Stopped. More precision cannot help a piece that has a width."""
-        self.reached, self.steps, self.best = fmpq(0), 0, None
+        self.furthest = self.best = None
         if not is_point(piece):
             self.best = self._cross(piece, self.digits, may_retry=False)[0]
             return self.best
@@ -53,11 +44,11 @@ class TimeSearch:
         assert self.best is not None
         return self.best
 
-    def measure(self, run: Path) -> tuple[list[Interval], int]:
-        state = hull(self._flow.problem.names, run.orbits[-1:]).values()
-        return [Interval(to_fmpq(x.lower), to_fmpq(x.upper)) for x in state], len(run.route.steps)
+    def measure(self, run: Orbit[Start]) -> tuple[list[Interval], int]:
+        state = hull(self._flow.problem.names, [run]).values()
+        return [Interval(to_fmpq(x.lower), to_fmpq(x.upper)) for x in state], len(run.steps())
 
-    def _missing_bits(self, marcher: Marcher, digits: int) -> int:
+    def _missing_bits(self, marcher: Marcher[Start], digits: int) -> int:
         """A value that may be 0 has no digits, so its error is measured against its past size."""
         unit, orbit = arb(10) ** -digits, marcher.orbit
         shortfalls = []
@@ -67,43 +58,48 @@ class TimeSearch:
         shortfall = largest(shortfalls[: len(self._flow.problem.names)])
         return binary_exponent(shortfall) if shortfall > 1 else 0
 
-    def _cross(self, piece: Piece, digits: int, may_retry: bool) -> tuple[Path, Marcher]:
+    def _cross(
+        self, piece: Piece, digits: int, may_retry: bool
+    ) -> tuple[Orbit[Start], Marcher[Start]]:
         while True:
-            before, accuracy = self.reached, bits_for(digits) + self._guard
+            before, accuracy = (
+                self.furthest.x if self.furthest else 0,
+                bits_for(digits) + self._guard,
+            )
             bits = min(MAX_BITS, accuracy + 64)
             try:
                 orbit = self._flow.orbit(piece, bits, self._end)
             except Rejected as error:
                 raise NotProved(f"the initial values cannot be enclosed: {error}") from error
-            marcher, self._orbits = Marcher(orbit, accuracy, self._tick), [orbit]
+            marcher, self.furthest = Marcher(orbit, accuracy, self._tick), self.furthest or orbit
             try:
                 with precision(bits):
                     self._march(marcher)
-                return Path(Route(bits, tuple(marcher.steps)), self._orbits), marcher
+                return marcher.orbit, marcher
             except Stalled as stall:
-                is_further = (self.reached - before) * 2**20 > self.reached
+                is_further = (self.furthest.x - before) * 2**20 > self.furthest.x
                 if not (may_retry and is_further and self._guard < _MOST_GUARD_BITS):
-                    raise NotProved(explain_stall(self._orbits, stall)) from stall
+                    raise NotProved(explain_stall(marcher.orbit.nodes(), stall)) from stall
             # If digits are lost evenly, this many are lost on the whole way.
             share = float(marcher.orbit.x / marcher.orbit.span(None)[1].hi)
             self._guard = int(accuracy / max(share, 0.25)) + 20
 
-    def _march(self, marcher: Marcher) -> None:
+    def _march(self, marcher: Marcher[Start]) -> None:
         if self._end is None:
             return
         end = marcher.orbit.span(None)[1].hi
         while not marcher.orbit.finished:
             if marcher.is_crawling(end):
                 raise NotProved(TOO_STIFF, final=True)
+            self._marcher = marcher
             marcher.advance()
-            self._orbits.append(marcher.orbit)
-            if marcher.orbit.x > self.reached:
-                self.reached, self.steps = marcher.orbit.x, len(marcher.steps)
+            if self.furthest is None or marcher.orbit.x > self.furthest.x:
+                self.furthest = marcher.orbit
 
     def _tick(self) -> None:
         self.monitor.tick(self._describe)
 
     def _describe(self) -> str:
-        orbit = self._orbits[-1]
+        orbit, count = self._marcher.orbit, len(self._marcher.lengths) + 1
         share = float(orbit.x / orbit.span(None)[1].hi)
-        return f"step {len(self._orbits)}, {share:.1%} of the way, with {self._guard} spare bits"
+        return f"step {count}, {share:.1%} of the way, with {self._guard} spare bits"

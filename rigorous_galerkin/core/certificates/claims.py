@@ -7,6 +7,7 @@ from typing import TypeVar
 from flint import fmpz
 
 from ..errors import InputError, require
+from ..numerics.decimals import exact_text
 from ..numerics.enclosure import Enclosure
 
 T = TypeVar("T")
@@ -37,6 +38,11 @@ def read_field(claim: object, key: str, kind: type[T]) -> T:
 
 def read_enclosure(claim: object) -> Enclosure:
     return Enclosure(*(read_number(read_field(claim, end, str)) for end in ("lower", "upper")))
+
+
+def write_enclosure(bounds: Enclosure) -> dict[str, str]:
+    """Both ends in full."""
+    return {"lower": exact_text(bounds.lower), "upper": exact_text(bounds.upper)}
 
 
 def require_within(proved: Enclosure, claimed: Enclosure, what: str) -> None:

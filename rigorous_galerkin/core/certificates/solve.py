@@ -1,87 +1,47 @@
-"""The claim of `solve`: every solution reaches the given time, with its state within the bounds."""
+"""Certificates of the kind `solve`."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from ..errors import require
 from ..expressions.expression import Expr
-from ..flow.flow import Flow
-from ..flow.orbit import Orbit, Step, check_load
-from ..flow.ranges import LEAF, cover, prove_regular, slabs, slabs_between
+from ..flow.flow import Flow, Start
+from ..flow.orbit import Orbit, check_load
+from ..flow.ranges import cover
+from ..flow.state import Routes, StateClaim, prove_state
 from ..language.ivp import Ivp
 from ..language.printing import expression_text
 from ..language.values import parse_constant
-from ..numerics.balls import ends, precision, to_fraction
-from ..numerics.enclosure import Enclosure
-from ..old_theorem import Theorem, the_solution
-from .claims import read_enclosure, read_field, require_within
+from ..seal import SEAL
+from ..theorem import Theorem
+from .claims import read_enclosure, read_field, require_within, write_enclosure
+
+WITNESS = Routes
 
 
-@dataclass(frozen=True)
-class Route:
-    bits: int  # of the initial values
-    steps: tuple[Step, ...]
-
-
-@dataclass(frozen=True)
-class Witness:
-    routes: tuple[Route, ...]
-    splits: tuple[int, ...] = (LEAF,)
-    ordered: bool = False
-
-
-def follow_all(flow: Flow, until: Expr, witness: Witness) -> list[list[Orbit]]:
-    """For each piece of the ranges, its orbit at every node."""
-    pieces = cover(flow, witness.splits, witness.ordered)
-    require(len(pieces) == len(witness.routes), "each piece of the ranges has its steps")
-    end = flow.elapsed_until(until)
-    return [
-        list(flow.orbit(piece, route.bits, end).follow(route.steps))
-        for piece, route in zip(pieces, witness.routes)
-    ]
-
-
-def combine(
-    flow: Flow, until: Expr, witness: Witness, paths: Sequence[Sequence[Orbit]]
-) -> dict[str, Enclosure]:
-    """The state at `until` for all data, from paths on pieces that cover them."""
-    for path in paths:
-        is_empty = until is flow.problem.start and len(path) == 1
-        require(is_empty or path[-1].finished, "the steps reach the end")
-    if witness.ordered:
-        with precision(max(route.bits for route in witness.routes)):
-            for first, second in zip(paths[::2], paths[1::2]):
-                prove_regular(first[0], slabs_between(slabs(first), slabs(second)))
-    return hull(flow.problem.names, [path[-1] for path in paths])
-
-
-def hull(names: Sequence[str], orbits: Sequence[Orbit]) -> dict[str, Enclosure]:
-    state = {}
-    for i, name in enumerate(names):
-        balls = [(ends(orbit.centre[i])[0], ends(orbit.spread.radius[i])[1]) for orbit in orbits]
-        lower, upper = min(c - r for c, r in balls), max(c + r for c, r in balls)
-        state[name] = Enclosure(to_fraction(lower), to_fraction(upper))
-    return state
-
-
-def theorem(problem: Ivp, until: str, bounds: Mapping[str, Mapping[str, str]]) -> Theorem:
-    subject = the_solution(problem)
-    sentences = [
-        f"{subject} exists and is unique as far as $`{problem.time_name}` = {until}$, where"
-    ]
-    sentences += [f"$`{name}` ∈ [{b['lower']}, {b['upper']}]$" for name, b in bounds.items()]
-    return Theorem(problem, tuple(sentences))
-
-
-def replay(problem: Ivp, witness: Witness, claim: dict[str, Any]) -> Theorem:
+def read_claim(problem: Ivp, claim: dict[str, Any]) -> StateClaim:
     until = parse_constant(read_field(claim, "until", str), "the claim's end time")
-    bounds = read_field(claim, "state", dict)
-    claimed = {name: read_enclosure(value) for name, value in bounds.items()}
-    require(set(claimed) == set(problem.names), "the claim names the problem's unknowns")
-    flow = Flow(problem, read_field(claim, "backward", bool))
+    state = {name: read_enclosure(x) for name, x in read_field(claim, "state", dict).items()}
+    return StateClaim(problem, read_field(claim, "backward", bool), until, state)
+
+
+def write_claim(claim: StateClaim) -> dict[str, Any]:
+    state = {name: write_enclosure(x) for name, x in claim.state.items()}
+    return {"until": expression_text(claim.until), "backward": claim.backward, "state": state}
+
+
+def follow_routes(flow: Flow, until: Expr, witness: Routes) -> list[Orbit[Start]]:
+    """The last orbit of each piece of the ranges."""
+    pieces, end = cover(flow, witness.splits, witness.ordered), flow.elapsed_until(until)
+    require(len(pieces) == len(witness.routes), "each piece of the ranges has its steps")
     check_load(route.steps for route in witness.routes)
-    state = combine(flow, until, witness, follow_all(flow, until, witness))
-    for name, enclosure in claimed.items():
-        require_within(state[name], enclosure, name)
-    return theorem(problem, expression_text(until), bounds)
+    return [flow.orbit(p, r.bits, end).follow(r.steps) for p, r in zip(pieces, witness.routes)]
+
+
+def replay(claim: StateClaim, witness: Routes) -> Theorem[StateClaim, Routes]:
+    require(set(claim.state) == set(claim.problem.names), "the claim names the problem's unknowns")
+    flow = Flow(claim.problem, claim.backward)
+    orbits = follow_routes(flow, claim.until, witness)
+    proved = prove_state(flow, claim.until, orbits, witness.splits, witness.ordered).claim
+    for name, claimed in claim.state.items():
+        require_within(proved.state[name], claimed, name)
+    return Theorem(SEAL, claim, witness)

@@ -3,12 +3,13 @@
 import json
 import zlib
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from ..errors import InputError
 from ..language.ivp import Ivp
 from ..numerics.balls import CRUDE_BITS, precision
-from ..old_theorem import Theorem
+from ..theorem import Theorem
 from .certificate import FORMAT
 from .codec import decode
 
@@ -43,13 +44,20 @@ def read_document(content: bytes) -> dict[str, Any]:
     return dict(document)
 
 
-def check_document(document: dict[str, Any]) -> Theorem:
+def claims_of(kind: str) -> ModuleType:
+    """The module with the kind's WITNESS, read_claim, write_claim and replay."""
+    return import_module(f".{kind}", __package__)
+
+
+def check_document(document: dict[str, Any]) -> Theorem[Any, Any]:
     """The theorem that the document claims, if its witnesses prove it. Else raises Rejected."""
-    module = import_module(f".{document['kind']}", __package__)
+    module = claims_of(document["kind"])
     with precision(CRUDE_BITS):
         problem = Ivp(document["problem"])
-        witness = decode(module.Witness, document["witness"], "witness")
-        theorem: Theorem = module.replay(problem, witness, document["claim"])
+        witness = decode(module.WITNESS, document["witness"], "witness")
+        theorem: Theorem[Any, Any] = module.replay(
+            module.read_claim(problem, document["claim"]), witness
+        )
     return theorem
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import permutations
-from typing import TypeVar
+from typing import Final, TypeVar
 
 from .derivative import gradients, is_root_of_size
 from .expression import TIME, Expr, fold, unknowns, with_args
@@ -32,14 +32,15 @@ class Field:
     """
 
     def __init__(self, components: Sequence[Expr], extra: Sequence[Expr] = ()) -> None:
-        self.components = components = tuple(fold(components, _regrouped))
-        self.dimension = len(components)
+        components = tuple(fold(components, _regrouped))
+        self.components: Final = components
+        self.dimension: Final = len(components)
         state = unknowns(self.dimension)
         rows = gradients(components, state)
-        self.pattern = [(i, j) for i, row in enumerate(rows) for j in row]
-        self.slopes = tuple(slope for row in rows for slope in row.values())
-        self.values = Program((TIME, *state, *extra), components)
-        self.values_and_slopes = Program((TIME, *state, *extra), (*components, *self.slopes))
+        self.pattern: Final = tuple((i, j) for i, row in enumerate(rows) for j in row)
+        self.slopes: Final = tuple(slope for row in rows for slope in row.values())
+        self.values: Final = Program((TIME, *state, *extra), components)
+        self.values_and_slopes: Final = Program((TIME, *state, *extra), (*components, *self.slopes))
 
     def linearise(self, arithmetic: Arithmetic[T], inputs: Sequence[T]) -> tuple[list[T], list[T]]:
         """F, and the Jacobian's entries in the order of `pattern`."""

@@ -28,7 +28,7 @@ class LocalSolution(NamedTuple):
     """The exact solution from the centre: its increment, and its range over the step."""
 
     increment: list[arb]
-    hull: list[arb]
+    hull: Sequence[arb]
 
 
 @dataclass(frozen=True)

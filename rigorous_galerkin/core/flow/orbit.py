@@ -1,7 +1,8 @@
 """A set of solutions that is proved to exist so far, and the step that takes it further."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 from flint import arb, fmpq
 
@@ -12,16 +13,18 @@ from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import evaluate
 from ..numerics.balls import CRUDE_BITS, MAX_EXPONENT, largest, precision, widen
 from ..numerics.interval import Interval
+from ..seal import SEAL, Sealed, Witness
 from .defect import galerkin_solution, mean_value_solution
 from .spread import Spread, slopes_between
 from .tube import Tube, measure_tube
 
+A = TypeVar("A")
 MAX_BITS = 1 << 17
 MAX_LOAD = 1 << 31  # bits of the times and centres at all the nodes of a certificate
 
 
 @dataclass(frozen=True)
-class Step:
+class Step(Witness):
     """The witness of one step."""
 
     length: fmpq | None  # None: to the orbit's end
@@ -49,25 +52,49 @@ def check_load(runs: Iterable[Sequence[Step]]) -> None:
             require(load <= MAX_LOAD, "the steps fit in memory")
 
 
-@dataclass(frozen=True)
-class Orbit:
+@dataclass(frozen=True, eq=False, repr=False)
+class Orbit(Sealed, Generic[A]):
     """Each solution from the first box exists and is unique on [0, x], and is in `box()` at x.
 
-    If `finished`, this holds at the constant `end`, and x is a lower bound on that.
+    If `finished`, this holds at the constant `end`, and x is a lower bound on that. `origin` says
+    which solutions those are.
     """
 
+    origin: A
     field: Field
     end: Expr | None
     x: fmpq
-    centre: Sequence[arb]
+    centre: tuple[arb, ...]
     spread: Spread
     finished: bool = False
-    tube: Tube | None = None  # of the last step
+    # The last step: the orbit before it, its witness, and its tube.
+    previous: "Orbit[A] | None" = None
+    step: Step | None = None
+    tube: Tube | None = None
 
     @staticmethod
-    def starting_in(field: Field, box: Sequence[arb], end: Expr | None = None) -> "Orbit":
+    def starting_in(
+        seal: object, origin: A, field: Field, box: Sequence[arb], end: Expr | None
+    ) -> "Orbit[A]":
         require(all(u.is_finite() for u in box), "the initial values are finite")
-        return Orbit(field, end, fmpq(0), [u.mid() for u in box], Spread([u.rad() for u in box]))
+        centre, radius = tuple(u.mid() for u in box), tuple(u.rad() for u in box)
+        return Orbit(seal, origin, field, end, fmpq(0), centre, Spread(radius))
+
+    def towards(self, end: Expr) -> "Orbit[A]":
+        """The same solutions at the same x, with another end."""
+        is_at_x = not self.finished or (self.end is not None and self.end.op == "number")
+        require(is_at_x, "the orbit is at an exact time")
+        return replace(self, seal=SEAL, end=end, finished=False)
+
+    def nodes(self) -> "list[Orbit[A]]":
+        """The first orbit, and then the one after each step."""
+        nodes = [self]
+        while (previous := nodes[-1].previous) is not None:
+            nodes.append(previous)
+        return nodes[::-1]
+
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(node.step for node in self.nodes() if node.step is not None)
 
     def box(self) -> list[arb]:
         return [widen(c, r) for c, r in zip(self.centre, self.spread.radius)]
@@ -90,8 +117,9 @@ class Orbit:
         times = Interval(self.x, end.hi)
         return measure_tube(self.field, times, k.ball(), self.centre, self.spread.radius, kappa)
 
-    def after(self, step: Step) -> "Orbit":
+    def after(self, step: Step) -> "Orbit[A]":
         """The orbit one step on. Raises Rejected unless every inequality is proved."""
+        require(type(step) is Step, "a step has its witness")
         with precision(check_bits(step.bits)):
             tube = self.measure(step.length, [arb(kappa) for kappa in step.kappa])
             tube.check()
@@ -109,16 +137,15 @@ class Orbit:
                 spread = spread.in_metric([arb(weight) for weight in step.metric])
             spread = spread.after(tube, slopes, [u.rad() for u in reached])
             require(largest([*reached, *spread.radius]).is_finite(), "the end value is finite")
-        centre = [u.mid() for u in reached]
-        return Orbit(self.field, self.end, x, centre, spread, step.length is None, tube)
+        state = x, tuple(u.mid() for u in reached), spread, step.length is None
+        return Orbit(SEAL, self.origin, self.field, self.end, *state, self, step, tube)
 
-    def follow(self, steps: Iterable[Step], name: str = "step") -> Iterator["Orbit"]:
-        """This orbit, and then the one after each step."""
+    def follow(self, steps: Iterable[Step], name: str = "step") -> "Orbit[A]":
+        """The orbit after all the steps."""
         orbit = self
-        yield orbit
         for number, step in enumerate(steps, 1):
             try:
                 orbit = orbit.after(step)
             except Rejected as error:
                 raise Rejected(f"{name} {number}: {error}") from error
-            yield orbit
+        return orbit

@@ -15,7 +15,7 @@ from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
 from ..expressions.scaling import INVERSE_S, S, s_range, scale
 from ..numerics.interval import INFINITY, MINUS_INFINITY, Interval
-from .flow import Flow, Piece
+from .flow import Flow, Piece, Start
 from .orbit import Orbit
 
 LEAF = -1
@@ -29,7 +29,7 @@ class Slab(NamedTuple):
 
 
 def can_order(flow: Flow) -> bool:
-    return len(flow.problem.names) == 1 and flow.ranges[:1] == [0]
+    return len(flow.problem.names) == 1 and flow.ranges[:1] == (0,)
 
 
 def halve(piece: Piece, axis: int) -> list[Piece]:
@@ -40,7 +40,7 @@ def cover(flow: Flow, splits: Sequence[int], ordered: bool) -> list[Piece]:
     """The piece of each orbit. `splits` is a binary tree in preorder: an axis, or LEAF."""
     require(len(splits) <= _MAX_SPLITS, f"there are at most {_MAX_SPLITS} splits")
     require(not ordered or can_order(flow), "only a scalar's initial range is ordered")
-    pending: list[Piece] = [[Interval(0, 1)] * len(flow.ranges)]
+    pending: list[Piece] = [flow.whole]
     leaves = []
     for axis in splits:
         require(bool(pending) and LEAF <= axis < len(flow.ranges), "the splits form a tree")
@@ -53,13 +53,24 @@ def cover(flow: Flow, splits: Sequence[int], ordered: bool) -> list[Piece]:
     return [part for piece in leaves for part in (ends_of(piece) if ordered else [piece])]
 
 
+def require_cover(
+    flow: Flow, orbits: Sequence[Orbit[Start]], splits: Sequence[int], ordered: bool
+) -> None:
+    """The orbits are of this flow, and hold the pieces of `cover` in their order."""
+    pieces = cover(flow, splits, ordered)
+    require(len(pieces) == len(orbits), "each piece of the ranges has its orbit")
+    for orbit, piece in zip(orbits, pieces):
+        flow.require_holds(orbit, piece)
+
+
 def ends_of(piece: Piece) -> list[Piece]:
     return [[Interval(end), *piece[1:]] for end in (piece[0].lo, piece[0].hi)]
 
 
-def slabs(orbits: Iterable[Orbit]) -> list[Slab]:
+def slabs(orbit: Orbit[Start]) -> list[Slab]:
     """Where a scalar solution is during each step."""
-    return [Slab(o.tube.times, Interval.from_ball(o.tube.box[0])) for o in orbits if o.tube]
+    tubes = (node.tube for node in orbit.nodes() if node.tube)
+    return [Slab(tube.times, Interval.from_ball(tube.box[0])) for tube in tubes]
 
 
 def slabs_between(first: Sequence[Slab], second: Sequence[Slab]) -> list[Slab]:
@@ -82,7 +93,7 @@ def slabs_beyond(first: Sequence[Slab], sign: int) -> list[Slab]:
     return [Slab(times, values + ray) for times, values in first]
 
 
-def prove_regular(start: Orbit, region: Iterable[Slab]) -> None:
+def prove_regular(start: Orbit[Start], region: Iterable[Slab]) -> None:
     """F is defined and locally Lipschitz on the region, for the parameters of `start`.
 
     Then a solution that starts between two others stays between them, and lasts until it is

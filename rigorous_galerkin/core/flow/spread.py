@@ -22,8 +22,8 @@ _TERMS = 24
 class Spread:
     """|e_i| ≤ radius_i. With a metric ω, also ‖(e_i/ω_i)‖₂ ≤ size. All are exact."""
 
-    radius: Sequence[arb]
-    metric: Sequence[arb] = ()
+    radius: tuple[arb, ...]
+    metric: tuple[arb, ...] = ()
     size: arb | None = None
 
     def in_metric(self, metric: Sequence[arb]) -> "Spread":
@@ -33,18 +33,18 @@ class Spread:
         if self.size is not None:
             stretch = largest(old / new for old, new in zip(self.metric, metric))
             size = min(size, largest([self.size * stretch]))
-        return Spread(self.radius, metric, size)
+        return Spread(self.radius, tuple(metric), size)
 
     def after(self, tube: Tube, slopes: Sequence[arb], added: Sequence[arb]) -> "Spread":
         """The spread after a step on which A lies in `slopes`, with a further error `added`."""
         radius = _comparison_bound(tube, slopes, self.radius)
         if self.size is None:
-            return Spread([largest([r + a]) for r, a in zip(radius, added)])
+            return Spread(tuple(largest([r + a]) for r, a in zip(radius, added)))
         size = largest([self.size * logarithmic_norm(tube.field, slopes, self.metric).exp()])
         size = min(size, _measure(radius, self.metric))
         radius = [min(r, largest([size * w])) for r, w in zip(radius, self.metric)]
         return Spread(
-            [largest([r + a]) for r, a in zip(radius, added)],
+            tuple(largest([r + a]) for r, a in zip(radius, added)),
             self.metric,
             largest([size + _measure(added, self.metric)]),
         )

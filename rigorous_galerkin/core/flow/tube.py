@@ -23,10 +23,10 @@ class Tube:
     k: arb
     centre: Sequence[arb]
     kappa: Sequence[arb]
-    box: list[arb]
-    central: list[arb]  # F at the centre
-    slopes: list[arb]
-    variation: list[arb]  # k·Σ_j |∂F_i/∂u_j|·κ_j
+    box: Sequence[arb]
+    central: Sequence[arb]  # F at the centre
+    slopes: Sequence[arb]
+    variation: Sequence[arb]  # k·Σ_j |∂F_i/∂u_j|·κ_j
     self_mapping: arb  # ‖radius + k·K‖
     contraction: arb  # q = k·L
 
@@ -69,7 +69,7 @@ def measure_tube(
 ) -> Tube:
     """Bound K and L. Nothing follows from them until `check` has passed."""
     require(all(r > 0 and r.is_finite() and r.is_exact() for r in kappa), "κ is exact and positive")
-    box = [widen(c, r) for c, r in zip(centre, kappa)]
+    box = tuple(widen(c, r) for c, r in zip(centre, kappa))
     outputs = enclose(field.values_and_slopes, times, box)
     values, slopes = outputs[: field.dimension], outputs[field.dimension :]
     central = enclose(field.values, times, centre)

@@ -1,7 +1,7 @@
 """Coordinates in which an escaping solution is regular, so that steps can sharpen its time."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import arb, fmpq
 
@@ -11,14 +11,16 @@ from ..expressions.expression import ONE, TIME, ZERO, Expr, build, number
 from ..expressions.field import Field
 from ..expressions.program import Program
 from ..flow.orbit import Orbit
+from ..numerics.balls import precision
+from ..seal import SEAL, Witness
 from .escape import Escape
-from .system import reciprocal
+from .system import Point, reciprocal
 
 MAX_POWER = 10_000
 
 
 @dataclass(frozen=True)
-class Chart:
+class Chart(Witness):
     """s = start·e^(−x) for x ≥ 0. With a `power` m, s = start·(1 − x)^m, and x = 1 is infinity."""
 
     start: fmpq
@@ -41,13 +43,22 @@ class Chart:
         return number(self.start) ** exponent * shape
 
 
-def enter_chart(escape: Escape, point: Sequence[arb], chart: Chart) -> Orbit:
-    """The orbit in the chart of each solution through `point`, which `escape` is about.
+class ChartEntry(NamedTuple):
+    """What an orbit in a chart is about."""
+
+    escape: Escape
+    chart: Chart
+
+
+def enter_chart(escape: Escape, chart: Chart) -> Orbit[ChartEntry]:
+    """The orbit in the chart of each solution that `escape` is about.
 
     Any positive h gives the same solutions in another time. A `speed` makes h positive outright.
     Without one, the chart's s is a constant multiple of the escape's, so its h is positive too, and
     x covers the whole rest of the solution.
     """
+    require(type(escape) is Escape and type(chart) is Chart, "a chart follows a proved tail")
+    require(escape.point.charted is None, "there is one chart")
     scaled, pivot = escape.scaled, escape.pivot
     require(chart.start > 0 and 0 <= chart.power <= MAX_POWER, "the chart has s > 0 and a small m")
     f = scaled.f(chart.s_to)
@@ -58,7 +69,7 @@ def enter_chart(escape: Escape, point: Sequence[arb], chart: Chart) -> Orbit:
         square = sum((scaled.y[i] ** 2 for i in scaled.growing), ZERO)
         h = square ** (1 / (2 * scaled.weights[scaled.growing[0]])) * chart.speed
     if chart.power:
-        require(scaled.growing == [pivot], "a chart that ends at infinity has one growing unknown")
+        require(scaled.growing == (pivot,), "a chart that ends at infinity has one growing unknown")
         motion = [
             ZERO
             if i == pivot or part is ZERO
@@ -67,14 +78,22 @@ def enter_chart(escape: Escape, point: Sequence[arb], chart: Chart) -> Orbit:
         ]
     else:
         motion = scaled.motion(f, h, pivot)
-    y = [u * size for u, size in zip(point, _sizes(escape, chart, fmpq(0), 1))]
-    return Orbit.starting_in(Field(motion), y, ONE if chart.power else None)
+    with precision(escape.point.bits):
+        y = [u * size for u, size in zip(escape.point.values, _sizes(escape, chart, fmpq(0), 1))]
+    end = ONE if chart.power else None
+    return Orbit.starting_in(SEAL, ChartEntry(escape, chart), Field(motion), y, end)
 
 
-def leave_chart(escape: Escape, chart: Chart, orbit: Orbit) -> list[arb]:
+def leave_chart(orbit: Orbit[ChartEntry]) -> Point:
     """The point of the system that the chart's orbit has reached."""
-    require(not chart.power or orbit.x < 1, "the orbit is short of infinity")
-    return [y * size for y, size in zip(orbit.box(), _sizes(escape, chart, orbit.x, -1))]
+    require(type(orbit) is Orbit and type(orbit.origin) is ChartEntry, "the orbit is in a chart")
+    escape, chart = orbit.origin
+    require(
+        not orbit.finished and (not chart.power or orbit.x < 1), "the orbit is short of infinity"
+    )
+    with precision(escape.point.bits):
+        values = [y * size for y, size in zip(orbit.box(), _sizes(escape, chart, orbit.x, -1))]
+    return Point(SEAL, escape.point.system, tuple(values), escape.point.orbit, orbit)
 
 
 def _sizes(escape: Escape, chart: Chart, x: fmpq, sign: int) -> list[arb]:

@@ -1,28 +1,28 @@
-"""The proof that one box of data blows up: steps in t, a tail, and steps that sharpen it."""
+"""How the solutions from one box of data end: steps in t, a tail, and steps that sharpen it."""
 
-from collections import deque
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from flint import arb, fmpq
+from flint import fmpq
 
 from ..errors import Rejected, require
+from ..expressions.expression import ONE
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.scaling import s_range
-from ..flow.orbit import Orbit, Step, check_bits
+from ..flow.flow import Flow, Piece, Start
+from ..flow.orbit import Orbit, Step
 from ..numerics.balls import precision
 from ..numerics.interval import Interval
-from .chart import Chart, enter_chart, leave_chart
+from ..seal import SEAL, Sealed, Witness
+from .chart import Chart, ChartEntry, enter_chart, leave_chart
 from .escape import Escape, modest_precision
 from .rates import Rate, prove_rates
 from .shell import Shell, further_out, prove_shell
-from .system import System, scaled_system
+from .system import Point, system_of
 from .trap import Trap, pivot_frame, prove_trap
 
 
 @dataclass(frozen=True)
-class Tail:
+class Tail(Witness):
     """Weights, and either a trap or a shell."""
 
     weights: tuple[fmpq, ...]
@@ -31,8 +31,8 @@ class Tail:
 
 
 @dataclass(frozen=True)
-class Ascent:
-    """The witness. `bits` is the precision of everything but the steps."""
+class Ascent(Witness):
+    """`bits` is the precision of everything but the steps."""
 
     bits: int
     steps: tuple[Step, ...]
@@ -43,37 +43,66 @@ class Ascent:
     last_tail: Tail | None = None
 
 
-class Singularity(NamedTuple):
+@dataclass(frozen=True, eq=False, repr=False)
+class Ending(Sealed):
+    """Each solution in `orbit` blows up after a time in `elapsed`, at these rates."""
+
+    orbit: Orbit[Start]
+    charted: Orbit[ChartEntry] | None
+    ascent: Ascent
     elapsed: Interval
-    rates: list[Rate]
+    rates: tuple[Rate, ...]
     heading: int  # ±1 if the first unknown goes monotonically to ±∞ from the first tail on
 
 
-def prove_tail(system: System, point: Sequence[arb], tail: Tail) -> Escape:
-    scaled = scaled_system(system, tail.weights)
+def prove_tail(point: Point, tail: Tail) -> Escape:
     try:
         if tail.trap is not None:
-            return prove_trap(scaled, point, tail.trap)
+            return prove_trap(point, tail.weights, tail.trap)
         if tail.shell is not None:
-            return prove_shell(scaled, point, tail.shell)
+            return prove_shell(point, tail.weights, tail.shell)
     except Rejected as error:
         raise Rejected(f"tail: {error}") from error
     raise Rejected("a tail has neither a trap nor a shell")
 
 
-def conclude(
-    first: Escape, last: Escape, charted: Orbit | None, names: Sequence[str]
-) -> Singularity:
-    """The time and rates, from both tails and from the chart's orbit if that is finished."""
-    elapsed = first.time.meet(last.time)
-    if charted is not None and charted.finished:
-        elapsed = elapsed.meet(Interval.from_ball(charted.box()[-1]))
-    require(elapsed.is_bounded(), "the time is bounded")
-    with modest_precision():
-        rates = prove_rates(last, elapsed, names)
-    # An added unknown can reach infinity alone: exp(1/(1 − u)) does at u = 1.
-    require(any(rate.sign for rate in rates), "one of the problem's own unknowns blows up")
-    return Singularity(elapsed, rates, _heading(first, rates[0].sign))
+def conclude(state: Escape | Orbit[ChartEntry]) -> Ending:
+    """The time and rates, from the last tail or orbit in a chart, and from all that led there."""
+    if type(state) is Escape:
+        last, charted = state, state.point.charted
+    elif type(state) is Orbit and type(state.origin) is ChartEntry:
+        last, charted = state.origin.escape, state
+    else:
+        raise Rejected("not proved: a tail")
+    first, orbit = charted.origin.escape if charted else last, last.point.orbit
+    with precision(orbit.origin.bits):
+        elapsed = first.time.meet(last.time)
+        if charted and charted.origin.chart.power and charted.finished and charted.end is ONE:
+            elapsed = elapsed.meet(Interval.from_ball(charted.box()[-1]))
+        require(elapsed.is_bounded(), "the time is bounded")
+        with modest_precision():
+            rates = prove_rates(last, elapsed, orbit.origin.flow.problem.names)
+        # An added unknown can reach infinity alone: exp(1/(1 − u)) does at u = 1.
+        require(any(rate.sign for rate in rates), "one of the problem's own unknowns blows up")
+        heading = _heading(first, rates[0].sign)
+    ascent = Ascent(
+        orbit.origin.bits,
+        orbit.steps(),
+        first.point.system.exponentials,
+        _tail(first),
+        charted.origin.chart if charted else None,
+        charted.steps() if charted else (),
+        _tail(last) if last is not first and last.witness is not None else None,
+    )
+    return Ending(SEAL, orbit, charted, ascent, elapsed, tuple(rates), heading)
+
+
+def _tail(escape: Escape) -> Tail:
+    weights, witness = escape.scaled.weights[:-1], escape.witness
+    if isinstance(witness, Shell):
+        return Tail(weights, shell=witness)
+    assert isinstance(witness, Trap)
+    return Tail(weights, witness)
 
 
 def _heading(escape: Escape, sign: int) -> int:
@@ -85,19 +114,12 @@ def _heading(escape: Escape, sign: int) -> int:
     return sign if (part * Interval(sign)).lo > 0 else 0
 
 
-def replay_ascent(orbit: Orbit, ascent: Ascent, names: Sequence[str]) -> Singularity:
-    """Each solution in `orbit`, which has taken the ascent's steps, blows up as returned."""
-    with precision(check_bits(ascent.bits)):
-        system = System(orbit.field, ascent.exponentials)
-        point = system.coordinates(orbit)
-        first = last = prove_tail(system, point, ascent.tail)
-        charted = None
-        if ascent.chart is not None:
-            start = enter_chart(first, point, ascent.chart)
-            (charted,) = deque(start.follow(ascent.chart_steps, "chart step"), maxlen=1)
-            if ascent.last_tail is not None:
-                point = leave_chart(first, ascent.chart, charted)
-                last = prove_tail(system, point, ascent.last_tail)
-            elif first.pivot is None:
-                last = further_out(first, leave_chart(first, ascent.chart, charted))
-        return conclude(first, last, charted, names)
+def replay_ascent(flow: Flow, piece: Piece, ascent: Ascent) -> Ending:
+    orbit = flow.orbit(piece, ascent.bits).follow(ascent.steps)
+    first = prove_tail(system_of(flow.field, ascent.exponentials).point(orbit), ascent.tail)
+    if ascent.chart is None:
+        return conclude(first)
+    charted = enter_chart(first, ascent.chart).follow(ascent.chart_steps, "chart step")
+    if ascent.last_tail is not None:
+        return conclude(prove_tail(leave_chart(charted), ascent.last_tail))
+    return conclude(further_out(first, leave_chart(charted)) if first.pivot is None else charted)

@@ -1,6 +1,6 @@
 """What follows once a solution is known to stay in a region where h > 0."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
@@ -9,24 +9,27 @@ from flint import ctx, fmpq
 from ..errors import require
 from ..numerics.balls import precision
 from ..numerics.interval import Interval
-from .system import ScaledSystem
+from ..seal import Sealed, Witness
+from .system import Point, ScaledSystem
 
 _MODEST_BITS = 1024
 
 
-@dataclass(frozen=True)
-class Escape:
-    """From an entry at `s`, y stays in `region` and h in `h`, and s falls to 0 at a finite time.
+@dataclass(frozen=True, eq=False, repr=False)
+class Escape(Sealed):
+    """From `point` on, y stays in `region` and h in `h`, and `s` falls to 0 at a finite time.
 
     Each drifting unknown tends to a point of `limits`. The clock's is the blow-up time.
     """
 
+    point: Point
+    witness: Witness | None  # None: the bounds are those of an earlier point
     scaled: ScaledSystem
     pivot: int | None  # None: ‖y‖ = 1
     s: Interval
-    region: Sequence[Interval]
+    region: tuple[Interval, ...]
     h: Interval
-    limits: dict[int, Interval]
+    limits: Mapping[int, Interval]
 
     @property
     def time(self) -> Interval:

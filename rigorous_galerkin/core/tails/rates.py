@@ -45,20 +45,6 @@ class Rate:
             "constant": self.constant and self.constant.to_json(),
         }
 
-    def sentence(self, time_name: str, end: str = "T") -> str:
-        u, gap = f"`{self.name}`", f"|{end} − `{time_name}`|"
-        if self.kind == "bounded":
-            return f"${u}$ tends to a limit in ${self.constant}$."
-        limit = f"${u} → {'+' if self.sign > 0 else '−'}∞$"
-        if self.kind == "unbounded":
-            return f"{limit}."
-        power = "" if self.exponent == 1 else f"^({self.exponent})"
-        ratio = f"{u}·{gap}{power}" if self.kind == "power" else f"{u}/log(1/{gap})"
-        bound = f"every limit point of ${ratio}$ lies in ${self.constant}$"
-        if self.sign:
-            return f"{limit}, and {bound}."
-        return f"Whether ${u}$ blows up is not decided, but {bound}."
-
 
 def _rate(name: str, kind: Kind, constant: Interval, exponent: fmpq | int = 0) -> Rate:
     require(constant.is_bounded(), "the constant of a rate is bounded")

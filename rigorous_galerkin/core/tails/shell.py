@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from types import MappingProxyType
 
 from flint import arb, fmpq
 
@@ -11,16 +12,18 @@ from ..expressions.expression import ZERO
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
 from ..expressions.scaling import s_range
+from ..numerics.balls import precision
 from ..numerics.interval import Interval
 from ..numerics.sphere import holds_on_sphere
+from ..seal import SEAL, Witness
 from .escape import Escape, drift_factors, drift_region, modest_precision, stays_within
-from .system import ScaledSystem
+from .system import Point, ScaledSystem, scaled_at
 
 MAX_BOXES = 50_000
 
 
 @dataclass(frozen=True)
-class Shell:
+class Shell(Witness):
     """slowest ≤ h ≤ fastest on the whole sphere ‖y‖ = 1, beyond the present norm."""
 
     slowest: fmpq
@@ -51,11 +54,18 @@ def enter_shell(scaled: ScaledSystem, point: Sequence[arb]) -> tuple[Interval, l
 
 
 def prove_shell(
-    scaled: ScaledSystem, point: Sequence[arb], shell: Shell, budget: int = MAX_BOXES
+    point: Point, weights: tuple[fmpq, ...], shell: Shell, budget: int = MAX_BOXES
 ) -> Escape:
     """The norm of each solution through `point` rises to infinity in finite time."""
+    require(type(shell) is Shell, "a shell has its witness")
+    scaled = scaled_at(point, weights)
+    with precision(point.bits):
+        return _prove_shell(point, scaled, shell, budget)
+
+
+def _prove_shell(point: Point, scaled: ScaledSystem, shell: Shell, budget: int) -> Escape:
     program = shell_program(scaled)
-    s, entry = enter_shell(scaled, point)
+    s, entry = enter_shell(scaled, point.values)
     require(0 < shell.slowest <= shell.fastest, "0 < h₋ ≤ h₊")
     bounds = Interval(shell.slowest, shell.fastest)
     drifting = drift_region(scaled, entry, shell.margins)
@@ -79,12 +89,19 @@ def prove_shell(
     limits = dict(zip(scaled.drift, drifting))
     limits[scaled.system.clock] = entry[-1] + s / bounds
     whole = region([Interval(-1, 1)] * len(scaled.growing), drifting)
-    return Escape(scaled, None, s, whole, bounds, limits)
+    return Escape(
+        SEAL, point, shell, scaled, None, s, tuple(whole), bounds, MappingProxyType(limits)
+    )
 
 
-def further_out(escape: Escape, point: Sequence[arb]) -> Escape:
-    """A shell's bounds on h still hold at a later `point` of the same solutions."""
+def further_out(escape: Escape, point: Point) -> Escape:
+    """A shell's bounds on h still hold at a `point` that was reached in its chart."""
+    is_later = type(point) is Point and point.charted and point.charted.origin.escape is escape
+    require(bool(is_later), "the point lies further along the same solutions")
     require(escape.pivot is None, "only a shell is carried further without a new tail")
-    s, entry = enter_shell(escape.scaled, point)
-    limits = {**escape.limits, escape.scaled.system.clock: entry[-1] + s / escape.h}
-    return replace(escape, s=s, limits=limits)
+    with precision(point.bits):
+        s, entry = enter_shell(escape.scaled, point.values)
+        limits = {**escape.limits, escape.scaled.system.clock: entry[-1] + s / escape.h}
+    return replace(
+        escape, seal=SEAL, point=point, witness=None, s=s, limits=MappingProxyType(limits)
+    )

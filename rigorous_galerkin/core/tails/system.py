@@ -1,7 +1,9 @@
 """The autonomous system in which blow-up is proved, and its form near infinity."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any, Final
 
 from flint import arb, fmpq
 
@@ -24,7 +26,10 @@ from ..expressions.expression import (
 from ..expressions.field import Field
 from ..expressions.program import Program
 from ..expressions.scaling import INVERSE_S, S, Scaled, part_at, s_power, scale
+from ..flow.flow import Start
 from ..flow.orbit import Orbit
+from ..numerics.balls import precision
+from ..seal import SEAL, Sealed
 
 Power = Callable[[fmpq], Expr]
 _MAX_WEIGHT_BITS = 24
@@ -39,7 +44,8 @@ class System:
     """
 
     def __init__(self, field: Field, exponentials: bool) -> None:
-        self.field, self.exponentials = field, exponentials
+        self.field: Final = field
+        self.exponentials: Final = exponentials
         state = unknowns(field.dimension)
         moving = {u.value for u, f in zip(state, field.components) if f is not ZERO}
         components, guards = list(field.components), list(field.slopes)
@@ -51,15 +57,36 @@ class System:
         rates = [*components, ONE]
         for node, gradient in zip(added, gradients(arguments, (*state, TIME))):
             components.append(node * sum((g * rates[j] for j, g in gradient.items()), ZERO))
-        self.clock = len(components)
+        self.clock: Final = len(components)
         names = {node: unknown(i) for i, node in enumerate([*added, TIME], field.dimension)}
-        self.components = [*substitute(components, names), ONE]
-        self.guards = substitute([*components, *guards, *arguments], names)
+        self.components: Final = (*substitute(components, names), ONE)
+        self.guards: Final = tuple(substitute([*components, *guards, *arguments], names))
         self._entry = Program((TIME, *state), [*state, *added, TIME])
 
-    def coordinates(self, orbit: Orbit) -> list[arb]:
+    def point(self, orbit: Orbit[Start]) -> "Point":
         """The point of this system that an orbit of the field has reached."""
-        return self._entry.run(BALLS, [arb(orbit.x), *orbit.box()])
+        is_ours = type(orbit) is Orbit and type(orbit.origin) is Start and orbit.field is self.field
+        require(is_ours and not orbit.finished, "the orbit is one of this system, at an exact time")
+        with precision(orbit.origin.bits):
+            values = self._entry.run(BALLS, [arb(orbit.x), *orbit.box()])
+        return Point(SEAL, self, tuple(values), orbit)
+
+
+system_of = lru_cache(maxsize=16)(System)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Point(Sealed):
+    """Each solution in `orbit` passes through `values`: now, or where `charted` has taken it."""
+
+    system: System
+    values: tuple[arb, ...]
+    orbit: Orbit[Start]
+    charted: Orbit[Any] | None = None  # an orbit in a chart
+
+    @property
+    def bits(self) -> int:
+        return self.orbit.origin.bits
 
 
 def _as_exponential(node: Expr, args: list[Expr]) -> Expr:
@@ -100,22 +127,25 @@ class ScaledSystem:
     def __init__(self, system: System, weights: Sequence[fmpq]) -> None:
         require(len(weights) == system.clock, "each unknown has a weight")
         require(
-            all(a >= 0 and a.height_bits() <= _MAX_WEIGHT_BITS for a in weights),
+            all(
+                type(a) is fmpq and a >= 0 and a.height_bits() <= _MAX_WEIGHT_BITS for a in weights
+            ),
             "the weights are short fractions, and not negative",
         )
-        self.system, self.weights = system, (*weights, fmpq(0))
-        self.y = unknowns(len(self.weights))
+        self.system: Final = system
+        self.weights: Final = (*weights, fmpq(0))
+        self.y: Final = unknowns(len(self.weights))
         self._by_symbol = dict(zip(self.y, self.weights))
-        self.scaled = scale(system.components, self._by_symbol)
-        self.growing = [i for i, a in enumerate(self.weights) if a > 0]
-        self.drift = [i for i, a in enumerate(self.weights) if a == 0]
-        self.inputs = (*self.y, S, INVERSE_S)
+        self.scaled: Final = tuple(scale(system.components, self._by_symbol))
+        self.growing: Final = tuple(i for i, a in enumerate(self.weights) if a > 0)
+        self.drift: Final = tuple(i for i, a in enumerate(self.weights) if a == 0)
+        self.inputs: Final = (*self.y, S, INVERSE_S)
 
     def f(self, power: Power = s_power) -> list[Expr]:
         scaled = self.parts(power)
         return [part_at(x, a + 1, power) for x, a in zip(scaled, self.weights)]
 
-    def parts(self, power: Power) -> list[Scaled]:
+    def parts(self, power: Power) -> Sequence[Scaled]:
         if power is s_power:
             return self.scaled
         return scale(self.system.components, self._by_symbol, power)
@@ -136,8 +166,13 @@ class ScaledSystem:
         ]
 
     @cached_property
-    def guards(self) -> list[Expr]:
-        return [x.part for x in scale(self.system.guards, self._by_symbol)]
+    def guards(self) -> tuple[Expr, ...]:
+        return tuple(x.part for x in scale(self.system.guards, self._by_symbol))
 
 
 scaled_system = lru_cache(maxsize=64)(ScaledSystem)
+
+
+def scaled_at(point: Point, weights: tuple[fmpq, ...]) -> ScaledSystem:
+    require(type(point) is Point, "the tail starts from a proved point")
+    return scaled_system(point.system, weights)

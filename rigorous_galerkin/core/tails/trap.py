@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from types import MappingProxyType
 from typing import Literal
 
 from flint import arb, arb_mat, fmpq
@@ -12,13 +13,15 @@ from ..expressions.derivative import gradients
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
 from ..expressions.scaling import s_range
+from ..numerics.balls import precision
 from ..numerics.interval import Interval
+from ..seal import SEAL, Witness
 from .escape import Escape, drift_factors, drift_region, modest_precision, stays_within
-from .system import ScaledSystem
+from .system import Point, ScaledSystem, scaled_at
 
 
 @dataclass(frozen=True)
-class Trap:
+class Trap(Witness):
     """y_pivot = sign, and the other growing unknowns z obey (z − centre)ᵀ·form·(z − centre) ≤ 1."""
 
     pivot: int
@@ -36,13 +39,13 @@ class PivotFrame:
     def __init__(self, scaled: ScaledSystem, pivot: int) -> None:
         require(pivot in scaled.growing, "the pivot has a positive weight")
         self.scaled, self.pivot = scaled, pivot
-        self.free = [i for i in scaled.growing if i != pivot]
+        self.free = tuple(i for i in scaled.growing if i != pivot)
         f = scaled.f()
         h = scaled.speed(f, pivot)
         motion = scaled.motion(f, h, pivot)
         g = [motion[i] for i in self.free]
         rows = gradients(g, [scaled.y[i] for i in self.free])
-        self.pattern = [(i, j) for i, row in enumerate(rows) for j in row]
+        self.pattern = tuple((i, j) for i, row in enumerate(rows) for j in row)
         self.forcing = Program(scaled.inputs, g)
         self.slopes = Program(scaled.inputs, [slope for row in rows for slope in row.values()])
         # h and the parts come first. The guards are there to fail where F is not regular.
@@ -71,19 +74,26 @@ class PivotFrame:
 pivot_frame = lru_cache(maxsize=32)(PivotFrame)
 
 
-def prove_trap(scaled: ScaledSystem, point: Sequence[arb], trap: Trap) -> Escape:
+def prove_trap(point: Point, weights: tuple[fmpq, ...], trap: Trap) -> Escape:
     """Each solution through `point` stays in the trap, and so reaches s = 0 in finite time."""
-    frame = pivot_frame(scaled, trap.pivot)
-    s, entry = frame.enter(point, trap.sign)
-    region = list(entry)
-    for i, values in zip(scaled.drift, drift_region(scaled, entry, trap.margins)):
-        region[i] = values
-    if frame.free:
-        region = _prove_invariant(frame, trap, s, entry, region)
-    h, movements = frame.drift(s, region)
-    require(stays_within(movements, trap.margins), "the time and bounded unknowns keep to margins")
-    limits = {i: entry[i] + movement for i, movement in zip(scaled.drift, movements)}
-    return Escape(scaled, trap.pivot, s, region, h, limits)
+    scaled = scaled_at(point, weights)
+    require(type(trap) is Trap, "a trap has its witness")
+    with precision(point.bits):
+        frame = pivot_frame(scaled, trap.pivot)
+        s, entry = frame.enter(point.values, trap.sign)
+        region = list(entry)
+        for i, values in zip(scaled.drift, drift_region(scaled, entry, trap.margins)):
+            region[i] = values
+        if frame.free:
+            region = _prove_invariant(frame, trap, s, entry, region)
+        h, movements = frame.drift(s, region)
+        require(
+            stays_within(movements, trap.margins), "the time and bounded unknowns keep to margins"
+        )
+        limits = {i: entry[i] + movement for i, movement in zip(scaled.drift, movements)}
+        return Escape(
+            SEAL, point, trap, scaled, trap.pivot, s, tuple(region), h, MappingProxyType(limits)
+        )
 
 
 def _prove_invariant(

@@ -2,101 +2,80 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
-from typing import TYPE_CHECKING
+from typing import Any
 
 from flint import fmpq
 from matplotlib.figure import Figure
 
-from ...core.certificates.solve import follow_all, hull
+from ...core.certificates.blowup import follow_ascents
+from ...core.certificates.solve import follow_routes
 from ...core.errors import Rejected
 from ...core.expressions.expression import number
-from ...core.flow.flow import Flow
+from ...core.flow.flow import Flow, Start
 from ...core.flow.orbit import Orbit
-from ...core.flow.ranges import cover
-from ...core.numerics.balls import binary_exponent, midpoint, precision, to_fmpq, to_fraction
+from ...core.flow.state import Routes, StateClaim, hull
+from ...core.numerics.balls import binary_exponent, midpoint, precision, to_fraction
 from ...core.numerics.enclosure import Enclosure
 from ...core.numerics.interval import Interval
-from ...core.tails.chart import enter_chart
-from ...core.tails.ending import Ascent, prove_tail, replay_ascent
-from ...core.tails.system import System
+from ...core.tails.lifespan import Ascents, EndClaim
 from ...plots.history import History, Sample, Stride, draw_history
-from ...problems.inputs import constant
-from ...search.flow.marcher import Marcher, Stalled
+from ...search.flow.dense import continue_to
+from ...search.flow.marcher import Stalled
 from ..files import PathLike
 from .sampling import thinned, time_text
 from .saving import drawn
-
-if TYPE_CHECKING:
-    from ...api.blowup import Blowup
-    from ..solution import Solution
 
 _ACCURACY = 40  # bits, of the values between nodes
 _FEWEST_SAMPLES, _MOST_SAMPLES = 24, 200
 _WORK = 2400  # samples × unknowns × pieces, which each cost a proved step
 _DECADES = 6  # of T − t that are drawn past the last node
-_MOST_STEPS = 200  # from one sample to the next
 
 
-def plot_solution(solution: "Solution", path: PathLike | None) -> Figure:
-    return drawn(lambda: draw_history(_passage(solution)), path)
+def plot_solution(claim: StateClaim, witness: Routes, path: PathLike | None) -> Figure:
+    return drawn(lambda: draw_history(_to_time(claim, witness)), path)
 
 
-def plot_blowup(blowup: "Blowup", path: PathLike | None) -> Figure:
-    return drawn(lambda: draw_history(_escape(blowup)), path)
+def plot_end(claim: EndClaim, witness: Ascents, path: PathLike | None) -> Figure:
+    return drawn(lambda: draw_history(_to_end(claim, witness)), path)
 
 
-def _passage(solution: "Solution") -> History:
-    problem, witness = solution.problem, solution._witness
-    flow = Flow(problem, solution.backward)
+def _to_time(claim: StateClaim, witness: Routes) -> History:
+    problem, flow = claim.problem, Flow(claim.problem, claim.backward)
     with precision(max(route.bits for route in witness.routes)):
-        paths = follow_all(flow, constant(solution.until, "the end time"), witness)
+        paths = [orbit.nodes() for orbit in follow_routes(flow, claim.until, witness)]
         span, count = min(path[-1].x for path in paths), _sample_count(paths)
         samples = _samples(flow, paths, [span * fmpq(i, count) for i in range(count + 1)])
         strides = [stride for path in paths for stride in _strides(path)]
     return History("Solution", problem.time_name, problem.names, samples, strides, True)
 
 
-def _escape(blowup: "Blowup") -> History:
+def _to_end(claim: EndClaim, witness: Ascents) -> History:
     """With ranges, the picture ends at the earliest time at which some solution may blow up."""
-    problem, witness, time = blowup.problem, blowup._witness, blowup.time
-    flow = Flow(problem, blowup.backward)
-    paths, strides = [], []
+    problem, flow = claim.problem, Flow(claim.problem, claim.backward)
     with precision(max(ascent.bits for ascent in witness.ascents)):
-        for piece, ascent in zip(cover(flow, witness.splits, witness.ordered), witness.ascents):
-            path = list(flow.orbit(piece, ascent.bits).follow(ascent.steps))
-            strides += [*_strides(path), *_strides(_chart_orbits(path[-1], ascent), True)]
-            paths.append(path)
-        elapsed = abs(Interval(to_fmpq(time.lower), to_fmpq(time.upper)) - flow.time(Interval(0)))
-        if elapsed.hi - elapsed.lo > elapsed.lo / 1000:  # adding the start time may have blurred it
-            runs = zip(paths, witness.ascents)
-            times = [replay_ascent(path[-1], a, problem.names).elapsed for path, a in runs]
-            elapsed = reduce(Interval.hull, times)
+        endings = follow_ascents(flow, witness)
+        paths, strides = [ending.orbit.nodes() for ending in endings], []
+        for path, ending in zip(paths, endings):
+            strides += [
+                *_strides(path),
+                *_strides(ending.charted.nodes() if ending.charted else (), True),
+            ]
+        elapsed = reduce(Interval.hull, (ending.elapsed for ending in endings))
         span = fmpq(elapsed.lo)
         end = _clock(flow)(span)
         closest = (elapsed.hi - span) * (fmpq(1, 100) if flow.ranges else 10)
         stops = _approach(span, min(closest, span / 100) or span / 10**12, paths)
         samples = _samples(flow, paths, stops, until=stops[-1])
-    name = "T" if not flow.ranges else "max T" if blowup.backward else "min T"
+    name = "T" if not flow.ranges else "max T" if claim.backward else "min T"
     return History(
         *("Solution", problem.time_name, problem.names, samples, strides, True),
-        *(end, name, time_text(time)),
+        *(end, name, time_text(claim.time)),
     )
 
 
-def _chart_orbits(orbit: Orbit, ascent: Ascent) -> list[Orbit]:
-    if ascent.chart is None:
-        return []
-    with precision(ascent.bits):
-        system = System(orbit.field, ascent.exponentials)
-        point = system.coordinates(orbit)
-        start = enter_chart(prove_tail(system, point, ascent.tail), point, ascent.chart)
-        return list(start.follow(ascent.chart_steps))
-
-
-def _strides(orbits: Iterable[Orbit], in_chart: bool = False) -> list[Stride]:
+def _strides(orbits: Iterable[Orbit[Any]], in_chart: bool = False) -> list[Stride]:
     return [
         Stride(to_fraction(midpoint(t.k)), float(t.self_mapping), float(t.contraction), in_chart)
         for t in (orbit.tube for orbit in orbits)
@@ -104,12 +83,12 @@ def _strides(orbits: Iterable[Orbit], in_chart: bool = False) -> list[Stride]:
     ]
 
 
-def _sample_count(paths: Sequence[Sequence[Orbit]]) -> int:
+def _sample_count(paths: Sequence[Sequence[Orbit[Start]]]) -> int:
     size = len(paths) * len(paths[0][0].centre)
     return min(max(_WORK // size, _FEWEST_SAMPLES), _MOST_SAMPLES)
 
 
-def _approach(span: fmpq, closest: fmpq, paths: Sequence[Sequence[Orbit]]) -> list[fmpq]:
+def _approach(span: fmpq, closest: fmpq, paths: Sequence[Sequence[Orbit[Start]]]) -> list[fmpq]:
     """Elapsed times: evenly spaced at first, and then with gaps to `span` that shrink evenly."""
     count = _sample_count(paths) // 2
     stops, gap = [fmpq(0)], span
@@ -130,7 +109,7 @@ def _approach(span: fmpq, closest: fmpq, paths: Sequence[Sequence[Orbit]]) -> li
 
 def _samples(
     flow: Flow,
-    paths: Sequence[Sequence[Orbit]],
+    paths: Sequence[Sequence[Orbit[Start]]],
     stops: Sequence[fmpq],
     until: fmpq | None = None,
 ) -> list[Sample]:
@@ -151,7 +130,7 @@ def _clock(flow: Flow) -> Callable[[fmpq], Fraction]:
     return lambda x: start + to_fraction(-x if flow.backward else x)
 
 
-def _dense(path: Sequence[Orbit], times: Iterable[fmpq]) -> Iterator[Orbit]:
+def _dense(path: Sequence[Orbit[Start]], times: Iterable[fmpq]) -> Iterator[Orbit[Start]]:
     """As `Solution.__call__`, but to few digits, and also past the last node."""
     orbit = path[0]
     for x in times:
@@ -159,14 +138,8 @@ def _dense(path: Sequence[Orbit], times: Iterable[fmpq]) -> Iterator[Orbit]:
         if node is not path[-1] or node.x >= orbit.x:
             orbit = node
         if orbit.x < x:
-            marcher = Marcher(
-                replace(orbit, end=number(x), finished=False), _ACCURACY, lambda: None
-            )
             try:
-                while not marcher.orbit.finished and len(marcher.steps) < _MOST_STEPS:
-                    marcher.advance()
+                orbit = continue_to(orbit, number(x), _ACCURACY)
             except (Stalled, Rejected):
-                return
-            if not (orbit := marcher.orbit).finished:
                 return
         yield orbit

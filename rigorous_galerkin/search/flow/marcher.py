@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Generic, TypeVar
 
 from flint import arb, fmpq
 
@@ -22,6 +23,7 @@ from .collocation import Collocation
 from .degree import most_nodes, plan_step
 from .radii import better_metric, find_tube, short_fraction
 
+A = TypeVar("A")
 _GUARD_BITS = 24
 _LEAST_BITS = 14  # of a step's accuracy, relative to its tube
 _SKETCH_NODES, _SKETCH_BITS = 8, 42  # of the first, rough polynomial
@@ -38,16 +40,15 @@ class Stalled(Exception):
         self.cause = cause
 
 
-class Marcher:
+class Marcher(Generic[A]):
     """Advances `orbit`, losing about 2^(−accuracy) of each component's size on a step.
 
     `tolerances` may replace that by an absolute error for some components.
     """
 
-    def __init__(self, orbit: Orbit, accuracy: int, tick: Callable[[], None]) -> None:
+    def __init__(self, orbit: Orbit[A], accuracy: int, tick: Callable[[], None]) -> None:
         self.orbit, self.accuracy, self._tick = orbit, accuracy, tick
         self.tolerances: dict[int, arb] = {}
-        self.steps: list[Step] = []
         self.lengths: list[fmpq] = []
         self.bits = accuracy + 2 * _GUARD_BITS
         self.peaks = [largest([c]) for c in orbit.centre]
@@ -76,14 +77,13 @@ class Marcher:
             k = previous * (self._trend * 1.1)
             if longest is not None:
                 k = k.min(arb(longest))
-            step, orbit = self._search(k)
+            orbit = self._search(k)
             assert orbit.tube is not None
             ratio = float(orbit.tube.k / previous) if self.lengths else 1.0
             length = orbit.x - self.orbit.x
             self.peaks = [largest(pair) for pair in zip(self.peaks, orbit.centre)]
         self._trend = min(3.0, max(0.6, (self._trend * ratio) ** 0.5))
         self.orbit = orbit
-        self.steps.append(step)
         self.lengths.append(length)
         if not self.is_wide():
             self._length_when_wide = None
@@ -107,7 +107,7 @@ class Marcher:
         self._first_length = square.rsqrt() / 2 if 0 < square < arb.pos_inf() else arb(1)
         return self._first_length
 
-    def _search(self, k: arb) -> tuple[Step, Orbit]:
+    def _search(self, k: arb) -> Orbit[A]:
         """Shorten the step until it passes, ever faster."""
         shortest = k * power_of_two(-2 * self.accuracy - 200)
         failures = 0
@@ -162,7 +162,7 @@ class Marcher:
         tube = find_tube(orbit, length, base)
         return tube, [largest([a, unit * kappa]) for a, kappa in zip(allowed, tube.kappa)]
 
-    def _galerkin_step(self, length: fmpq | None) -> tuple[Step, Orbit]:
+    def _galerkin_step(self, length: fmpq | None) -> Orbit[A]:
         tube, allowed = self._tube(length)
         target = max(_LEAST_BITS, *(binary_exponent(r / a) for r, a in zip(tube.kappa, allowed)))
         offset = binary_exponent(tube.norm(tube.centre) + arb(self.orbit.x) / tube.k + 1)
@@ -172,7 +172,7 @@ class Marcher:
             polynomial.refine(_SKETCH_NODES, known)
         bits, kappa = self._working_bits(), tuple(map(midpoint, tube.kappa))
         # A plan from the sketch can be too bold; the second is from the full polynomial.
-        for explore in (len(self.steps) % 3 == 0 or target > 400, True):
+        for explore in (len(self.lengths) % 3 == 0 or target > 400, True):
             with precision(max(CRUDE_BITS, self.bits - target + _SKETCH_BITS)):
                 series = polynomial.series(known)
                 self._rho, nodes = plan_step(tube, series, target, self._rho, explore)
@@ -184,14 +184,14 @@ class Marcher:
             with suppress(Rejected):
                 orbit = self.orbit.after(step)
                 if self._is_accurate(orbit, [a * 256 for a in allowed], tube):
-                    return step, orbit
+                    return orbit
         self._extra_bits = min(2 * self._extra_bits + 16, self.accuracy + 64)
         raise Rejected("not proved: a small error at the step's end")
 
     def _metric(self, tube: Tube) -> tuple[fmpq, ...]:
-        return better_metric(self.orbit, tube) if len(self.steps) % 4 == 0 else ()
+        return better_metric(self.orbit, tube) if len(self.lengths) % 4 == 0 else ()
 
-    def _is_accurate(self, orbit: Orbit, allowed: Sequence[arb], tube: Tube) -> bool:
+    def _is_accurate(self, orbit: Orbit[A], allowed: Sequence[arb], tube: Tube) -> bool:
         """Whether the radii have grown by no more than the flow and the allowance explain."""
         carried = 3 * tube.norm(self.orbit.spread.radius)
         return all(
@@ -201,7 +201,7 @@ class Marcher:
             )
         )
 
-    def _crossing_step(self, k: arb) -> tuple[Step, Orbit] | None:
+    def _crossing_step(self, k: arb) -> Orbit[A] | None:
         """A first-order step over a kink or branch point, once one is short enough to do."""
         assert self._first_length is not None
         unit = power_of_two(-self.accuracy)
@@ -211,9 +211,9 @@ class Marcher:
             errors = [(tube.k * f).rad() + v for f, v in zip(tube.central, tube.variation)]
             limits = zip(errors, allowed, self.peaks)
             is_accurate = all(e <= 256 * a + unit * peak for e, a, peak in limits)
-            if not is_accurate and not (k < unit * self._first_length and not self.steps):
+            if not is_accurate and not (k < unit * self._first_length and not self.lengths):
                 return None
             step = Step(length, self._working_bits(), tuple(map(midpoint, tube.kappa)))
-            return step, self.orbit.after(step)
+            return self.orbit.after(step)
         except Rejected:
             return None

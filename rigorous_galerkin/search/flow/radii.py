@@ -1,6 +1,7 @@
 """Choosing the tube κ and the metric ω for a step."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from flint import arb, fmpq
 
@@ -24,7 +25,7 @@ def short_fraction(x: arb) -> fmpq:
     return midpoint(short(x))
 
 
-def find_tube(orbit: Orbit, length: fmpq | None, base: Sequence[arb]) -> Tube:
+def find_tube(orbit: Orbit[Any], length: fmpq | None, base: Sequence[arb]) -> Tube:
     """A tube that passes, from the radii `base` that would do if F were constant in u."""
     kappa = [short(b * 1.5) for b in base]
     for _ in range(4):
@@ -57,7 +58,7 @@ def _inflate(tube: Tube, base: Sequence[arb]) -> list[arb]:
     raise Rejected("not proved: contraction, k·L < 1")
 
 
-def better_metric(orbit: Orbit, tube: Tube) -> tuple[fmpq, ...]:
+def better_metric(orbit: Orbit[Any], tube: Tube) -> tuple[fmpq, ...]:
     """Weights that balance the Jacobian, if some pair of unknowns rotates and they pay off."""
     with precision(53):
         entries = dict(zip(tube.field.pattern, (slope.mid() for slope in tube.slopes)))

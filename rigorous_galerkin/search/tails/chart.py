@@ -1,7 +1,6 @@
 """Choosing the chart in which to follow an escape."""
 
 import math
-from collections.abc import Sequence
 
 from flint import arb, fmpq
 
@@ -18,12 +17,12 @@ from ..flow.radii import short_fraction
 _LARGEST_POWER = 200
 
 
-def choose_chart(escape: Escape, point: Sequence[arb]) -> Chart:
+def choose_chart(escape: Escape) -> Chart:
     """One that ends at infinity, if one unknown grows and F is a function of some root of s."""
     scaled, start = escape.scaled, short_fraction(arb(escape.s.hi))
-    if escape.pivot is None and _keeps_turning(escape, point):
+    if escape.pivot is None and _keeps_turning(escape):
         return Chart(start, speed=short_fraction(arb(escape.h.lo * escape.h.hi).sqrt()))
-    if scaled.growing != [escape.pivot]:
+    if scaled.growing != (escape.pivot,):
         return Chart(start)
     exponents = [1 - scaled.scaled[i].degree for i in scaled.drift]
 
@@ -37,12 +36,12 @@ def choose_chart(escape: Escape, point: Sequence[arb]) -> Chart:
     return Chart(start, power if is_analytic and power <= _LARGEST_POWER else 0)
 
 
-def _keeps_turning(escape: Escape, point: Sequence[arb]) -> bool:
+def _keeps_turning(escape: Escape) -> bool:
     """Whether the direction would still move at s = 0. If not, holding ‖y‖ makes y constant."""
     scaled, tiny = escape.scaled, power_of_two(-4096)
     f = scaled.f()
     motion = scaled.motion(f, scaled.speed(f, None), None)
-    y = [(u * arb(escape.s.hi) ** a).mid() for u, a in zip(point, scaled.weights)]
+    y = [(u * arb(escape.s.hi) ** a).mid() for u, a in zip(escape.point.values, scaled.weights)]
     try:
         turning = Program(scaled.inputs, motion).run(BALLS, [*y, tiny, 1 / tiny])
     except DomainError:

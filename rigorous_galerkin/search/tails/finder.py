@@ -1,35 +1,26 @@
 """Watching a solution for the moment from which its blow-up can be proved."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 from flint import arb, fmpq
 
 from ...core.errors import Rejected
 from ...core.expressions.field import Field
+from ...core.flow.flow import Start
 from ...core.flow.orbit import Orbit
 from ...core.numerics.balls import largest
-from ...core.tails.ending import Tail
 from ...core.tails.escape import Escape
 from ...core.tails.shell import MAX_BOXES, prove_shell
-from ...core.tails.system import System, scaled_system
+from ...core.tails.system import Point, System, scaled_system
 from ...core.tails.trap import pivot_frame, prove_trap
 from .shell import MOST_UNKNOWNS, guess_shell
 from .trap import Repelling, guess_trap
 from .weights import Growth, Weights, complete, observe, seeds, simplest_near, uniform_weights
 
 _FIRST_BOXES = 400
-
-
-class Found(NamedTuple):
-    """A tail that the core has accepted at `point`."""
-
-    tail: Tail
-    escape: Escape
-    point: Sequence[arb]
 
 
 class Finder:
@@ -51,13 +42,13 @@ class Finder:
         self._looks = self._repelled = self._declined = self._next_shell = 0
         self._boxes = _FIRST_BOXES
 
-    def look(self, orbit: Orbit) -> Found | None:
+    def look(self, orbit: Orbit[Start]) -> Escape | None:
         """Try for a tail, if some unknown is much larger than at the last try."""
         try:
-            point = self.system.coordinates(orbit)
+            point = self.system.point(orbit)
         except Rejected:
             return None
-        sizes = [largest([x.mid()]) for x in point[:-1]]
+        sizes = [largest([x.mid()]) for x in point.values[:-1]]
         # What has fallen far, as from a large negative start, may rise again from there.
         self._records = [
             r.min(1024 * size) if size > 0 else r for size, r in zip(sizes, self._records)
@@ -69,7 +60,7 @@ class Finder:
         self._looks += 1
         found = self.trap_at(point) or self._shell_at(point)
         self._repelled = self._repelled + 1 if self._is_repelled else 0
-        if found and found.escape.h.hi > 10 * found.escape.h.lo and self._declined < 12:
+        if found and found.h.hi > 10 * found.h.lo and self._declined < 12:
             self._declined += 1  # the chart would start far from where it is at home
             return None
         return found
@@ -78,7 +69,7 @@ class Finder:
         """Whether the solution has long followed a direction that does not attract."""
         return self._repelled >= 8
 
-    def trap_at(self, point: Sequence[arb]) -> Found | None:
+    def trap_at(self, point: Point) -> Escape | None:
         self._is_repelled, tried = False, set()
         for candidate in self._candidates(point):
             if candidate not in tried:
@@ -87,25 +78,24 @@ class Finder:
                     return found
         return None
 
-    def renew(self, tail: Tail, point: Sequence[arb]) -> Found | None:
+    def renew(self, escape: Escape, point: Point) -> Escape | None:
         """The same kind of tail, further out."""
-        if tail.trap is not None:
-            return self._trap_with(tail.weights, tail.trap.pivot, point)
+        weights = escape.scaled.weights[:-1]
+        if escape.pivot is not None:
+            return self._trap_with(weights, escape.pivot, point)
         with suppress(Rejected):  # a shell serves as it is, so only a tight and cheap one is tried
-            scaled = scaled_system(self.system, tail.weights)
-            shell = guess_shell(scaled, point, 1.25)
-            escape = prove_shell(scaled, point, shell, _FIRST_BOXES)
-            return Found(Tail(tail.weights, shell=shell), escape, point)
+            shell = guess_shell(escape.scaled, point.values, 1.25)
+            return prove_shell(point, weights, shell, _FIRST_BOXES)
         return None
 
-    def note_growth(self, point: Sequence[arb]) -> Growth | None:
+    def note_growth(self, point: Point) -> Growth | None:
         with suppress(Rejected):
-            if growth := observe(self._field, point):
+            if growth := observe(self._field, point.values):
                 self.history.append(growth)
                 return growth
         return None
 
-    def _candidates(self, point: Sequence[arb]) -> Iterator[tuple[Weights, int]]:
+    def _candidates(self, point: Point) -> Iterator[tuple[Weights, int]]:
         for weights in self._uniform:
             if sum(a > 0 for a in weights) == 1:
                 yield weights, weights.index(max(weights))
@@ -132,7 +122,7 @@ class Finder:
             self._completed[seed, pivot] = weights
         return self._completed[seed, pivot]
 
-    def _trap_with(self, weights: Weights | None, pivot: int, point: Sequence[arb]) -> Found | None:
+    def _trap_with(self, weights: Weights | None, pivot: int, point: Point) -> Escape | None:
         """An unknown that repels may only have too small a weight, so that is raised."""
         for _ in range(4):
             if weights is None:
@@ -141,8 +131,8 @@ class Finder:
             try:
                 scaled = scaled_system(self.system, weights)
                 with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-                    trap = guess_trap(pivot_frame(scaled, pivot), point)
-                return Found(Tail(weights, trap), prove_trap(scaled, point, trap), point)
+                    trap = guess_trap(pivot_frame(scaled, pivot), point.values)
+                return prove_trap(point, weights, trap)
             except Repelling as repelling:
                 self._is_repelled = True
                 weights = self._raised(weights, pivot, repelling)
@@ -160,7 +150,7 @@ class Finder:
                 return raised
         return None
 
-    def _shell_at(self, point: Sequence[arb]) -> Found | None:
+    def _shell_at(self, point: Point) -> Escape | None:
         if self._looks < self._next_shell:
             return None
         for weights in self._uniform:
@@ -170,12 +160,11 @@ class Finder:
             self._tick()
             scaled = scaled_system(self.system, weights)
             try:
-                shell = guess_shell(scaled, point, 2)
+                shell = guess_shell(scaled, point.values, 2)
             except Rejected:
                 continue
             try:
-                escape = prove_shell(scaled, point, shell, self._boxes)
-                return Found(Tail(weights, shell=shell), escape, point)
+                return prove_shell(point, weights, shell, self._boxes)
             except Rejected:  # this is costly, so wait until the norm is larger
                 self._next_shell = self._looks + 2 + self._looks // 2
                 self._boxes = min(MAX_BOXES // 4, self._boxes * growing // 2 + 200)

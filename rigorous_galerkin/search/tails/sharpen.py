@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
 
 from flint import arb, fmpq
 
@@ -11,20 +10,16 @@ from ...core.errors import Rejected
 from ...core.flow.orbit import Orbit
 from ...core.numerics.balls import binary_exponent, largest, power_of_two
 from ...core.numerics.interval import Interval
-from ...core.tails.chart import enter_chart, leave_chart
+from ...core.tails.chart import ChartEntry, enter_chart, leave_chart
+from ...core.tails.escape import Escape
 from ...core.tails.shell import further_out
 from ..flow.marcher import Marcher, Stalled
 from .chart import choose_chart
-from .finder import Finder, Found
+from .finder import Finder
 
 _LEAST_ACCURACY = 30
 _STEPS_BETWEEN_TAILS = 300  # so that a run that is cut short keeps most of its work
 _ROUGH_STEPS, _ROUGH_LENGTH = 900, 1 / 256  # F is no function of s if τ advances this slowly
-
-
-class Sharpened(NamedTuple):
-    steps: int  # how many of the marcher's are used
-    last: Found | None  # None if the steps reach infinity
 
 
 class Sharpener:
@@ -33,18 +28,18 @@ class Sharpener:
     def __init__(
         self,
         finder: Finder,
-        first: Found,
+        first: Escape,
         accuracy: int,
         goal: Callable[[Interval], fmpq],
         tick: Callable[[], None],
     ) -> None:
         self._finder, self._first, self._accuracy, self._goal = finder, first, accuracy, goal
-        self.chart = choose_chart(first.escape, first.point)
-        self._orbits = [enter_chart(first.escape, first.point, self.chart)]
+        self.chart = choose_chart(first)
+        self._orbits = [enter_chart(first, self.chart)]
         self.marcher = Marcher(self._orbits[0], accuracy, tick)
-        tolerance = power_of_two(binary_exponent(arb(first.escape.time.lo)) - accuracy)
-        self.marcher.tolerances[first.escape.scaled.system.clock] = tolerance
-        self.best: Sharpened | None = None
+        tolerance = power_of_two(binary_exponent(arb(first.time.lo)) - accuracy)
+        self.marcher.tolerances[first.scaled.system.clock] = tolerance
+        self.best: Escape | Orbit[ChartEntry] = first
         self.is_rough = False  # if so, more precision will not help
 
     def run(self) -> None:
@@ -52,7 +47,7 @@ class Sharpener:
             with suppress(Stalled):
                 while not self.marcher.orbit.finished:
                     self.marcher.advance()
-                self.best = Sharpened(len(self.marcher.steps), None)
+                self.best = self.marcher.orbit
         else:
             self._approach()
             self._improve_rates()
@@ -60,10 +55,10 @@ class Sharpener:
     def _approach(self) -> None:
         """Go on in τ, trying a new tail where the last two predict that it will do."""
         found, start = self._first, 0
-        order, excess = 1.0 if found.tail.shell else 4.0, self._excess(found)
-        while excess > 0 or self.best is None:
+        order, excess = 1.0 if found.pivot is None else 4.0, self._excess(found)
+        while excess > 0 or self.best is self._first:
             tau = float(self.marcher.orbit.x)
-            may_continue = self._march(tau + max(1.0, excess / order + 0.2), found.escape.time)
+            may_continue = self._march(tau + max(1.0, excess / order + 0.2), found.time)
             count = len(self._orbits) - 1
             renewed = self._renew(found, count)
             # A set that has spread out may have had a better tail further back.
@@ -74,7 +69,7 @@ class Sharpener:
                 before, excess = excess, self._excess(renewed)
                 span = float(self._orbits[count].x - self._orbits[start].x)
                 order, found, start = max(1.0, (before - excess) / max(span, 1e-9)), renewed, count
-                self.best = Sharpened(count, found)
+                self.best = found
             if not may_continue or tau > float(self._orbits[start].x) + 64:
                 return
 
@@ -97,43 +92,43 @@ class Sharpener:
             if _is_spreading(self._orbits, 100 if is_slowing else 2):
                 return False
         recent = marcher.lengths[-_STEPS_BETWEEN_TAILS:]
-        self.is_rough = len(marcher.steps) >= _ROUGH_STEPS and float(max(recent)) < _ROUGH_LENGTH
+        self.is_rough = len(marcher.lengths) >= _ROUGH_STEPS and float(max(recent)) < _ROUGH_LENGTH
         return not self.is_rough
 
-    def _renew(self, found: Found, count: int) -> Found | None:
+    def _renew(self, found: Escape, count: int) -> Escape | None:
         with suppress(Rejected):
-            point = leave_chart(self._first.escape, self.chart, self._orbits[count])
-            if found.tail.shell is not None:
-                return Found(found.tail, further_out(self._first.escape, point), point)
-            return self._finder.renew(found.tail, point)
+            point = leave_chart(self._orbits[count])
+            if found.pivot is None:
+                return further_out(self._first, point)
+            return self._finder.renew(found, point)
         return None
 
-    def _excess(self, found: Found) -> float:
+    def _excess(self, found: Escape) -> float:
         """The logarithm of the factor by which this tail is too wide."""
-        time, known = found.escape.time, 2 * found.point[-1].rad()
+        time, known = found.time, 2 * found.point.values[-1].rad()
         allowed = arb(self._goal(time) / 4).max(known / 8)
         own = (arb(time.hi - time.lo) - known).max(allowed / 2)
         return float((own / allowed).mid().log())
 
     def _improve_rates(self) -> None:
         """A shell tells only the norm's rate, and loosely. Far out a trap may tell more."""
-        if self.best is None or self.best.last is None or self.best.last.tail.shell is None:
+        last = self.best
+        if not isinstance(last, Escape) or last is self._first or last.pivot is not None:
             return
-        last = self.best.last
         self._finder.note_growth(last.point)
-        better = self._finder.trap_at(last.point) or self._finder.renew(last.tail, last.point)
+        better = self._finder.trap_at(last.point) or self._finder.renew(last, last.point)
         if better is not None and self._excess(better) <= max(0, self._excess(last)):
-            self.best = self.best._replace(last=better)
+            self.best = better
 
 
-def _is_sharper(new: Found | None, old: Found) -> bool:
+def _is_sharper(new: Escape | None, old: Escape) -> bool:
     if new is None:
         return False
-    a, b = new.escape.time, old.escape.time
+    a, b = new.time, old.time
     return bool(a.hi - a.lo < b.hi - b.lo)
 
 
-def _is_spreading(orbits: list[Orbit], parts: int) -> bool:
+def _is_spreading(orbits: list[Orbit[ChartEntry]], parts: int) -> bool:
     """Whether the set of directions has doubled, and is over one part in `parts` of their size."""
     first, last = (largest(orbit.spread.radius[:-1]) for orbit in (orbits[0], orbits[-1]))
     return bool(last > 2 * first and parts * last > largest(orbits[-1].centre[:-1]))

@@ -9,6 +9,7 @@ from rigorous_galerkin.core.expressions.expression import build, number
 from rigorous_galerkin.core.flow.flow import Flow
 from rigorous_galerkin.core.flow.orbit import MAX_BITS, Orbit, Step
 from rigorous_galerkin.core.numerics.interval import Interval
+from rigorous_galerkin.core.seal import SEAL
 from rigorous_galerkin.problems.problem import Problem
 from tests.core.flow.by_hand import assert_holds, first_order, march, q, qs, rejected, start
 
@@ -63,17 +64,17 @@ def test_an_end_that_is_known_only_roughly(third):
 )
 def test_a_broken_sequence_is_rejected(until, steps, reason):
     with rejected(reason):
-        list(start("u' = 1; u(0) = 0", until).follow(steps))
+        start("u' = 1; u(0) = 0", until).follow(steps)
 
 
 def test_what_is_not_finite_is_rejected():
     orbit = start("u' = exp(-u^2) - 1; u(0) = 0")
     with rejected("initial values are finite"):
-        Orbit.starting_in(orbit.field, [arb("nan")])
+        Orbit.starting_in(SEAL, None, orbit.field, [arb("nan")], None)
     with rejected("precision"):
         start("u' = 1; u(0) = 0", bits=2**31)
     with rejected("end is bounded"):
-        replace(orbit, end=build("exp", number(2**30))).after(first_order(None, 1))
+        orbit.towards(build("exp", number(2**30))).after(first_order(None, 1))
     overflowing = Step(q("1/8"), 64, qs(1), (qs(*[0] * 16),), q(2**62))  # in the propagator
     with rejected("end value is finite"):
         start("u' = t^8*u; u(0) = 0").after(overflowing)

@@ -68,9 +68,9 @@ def test_the_rest_of_the_series_is_bounded_in_any_tube(kappa):
 
 
 def test_the_error_of_a_step_is_added_to_both_bounds():
-    assert after(Spread(balls(1, 2)), [0] * 4, (3, 4)).radius == balls(4, 6)
+    assert after(Spread(balls(1, 2)), [0] * 4, (3, 4)).radius == tuple(balls(4, 6))
     spread = after(Spread(balls(3, 8)).in_metric(balls(1, 2)), [0] * 4, (3, 8))
-    assert spread.radius == balls(6, 16)
+    assert spread.radius == tuple(balls(6, 16))
     assert_just_above(spread.size, 10)
 
 

@@ -3,7 +3,7 @@ import pytest
 from mpmath import mpf
 
 from rigorous_galerkin.core.tails.chart import Chart, enter_chart
-from tests.core.flow.by_hand import assert_holds, first_order, march, q, rejected, start
+from tests.core.flow.by_hand import assert_holds, first_order, march, q, rejected
 from tests.core.tails.tails import escape, shell, singularity, trap
 
 TANGENT, SCALAR = "u' = u^2 + 1; u(0) = 4", trap([1], [1])
@@ -11,8 +11,7 @@ TANGENT, SCALAR = "u' = u^2 + 1; u(0) = 4", trap([1], [1])
 
 def sharpened(text, tail, chart, lengths, kappa, last_tail=None):
     first = escape(text, tail)
-    point = first.scaled.system.coordinates(start(text))
-    _, steps = march(enter_chart(first, point, chart), lengths, kappa, rho=4)
+    _, steps = march(enter_chart(first, chart), lengths, kappa, rho=4)
     return singularity(text, tail, chart=chart, chart_steps=steps, last_tail=last_tail)
 
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
@@ -6,9 +7,13 @@ from flint import arb
 from mpmath import mpf
 
 from rigorous_galerkin.core.numerics.enclosure import Enclosure
-from rigorous_galerkin.core.tails.ending import conclude
+from rigorous_galerkin.core.seal import SEAL
+from rigorous_galerkin.core.tails.chart import Chart, enter_chart, leave_chart
+from rigorous_galerkin.core.tails.ending import conclude, prove_tail
 from rigorous_galerkin.core.tails.rates import Rate, common_rates
-from tests.core.flow.by_hand import assert_holds, rejected
+from rigorous_galerkin.results.statement import name
+from rigorous_galerkin.results.theorems.blowup import rate_sentence
+from tests.core.flow.by_hand import assert_holds, q, rejected
 from tests.core.tails.tails import escape, shell, singularity, trap
 
 
@@ -56,8 +61,13 @@ def test_a_limit_is_not_a_blow_up():
     text = "x' = 1; y' = y^2; x(0) = 5; y(0) = 4"
     tail = trap([0, 1], [1, 1], pivot=1)
     assert_rate(singularity(text, tail).rates[0], "bounded", 0, 0, "21/4", 0)
-    with rejected("own unknowns"):  # as if y had been added
-        conclude(escape(text, tail), escape(text, tail), None, ["x"])
+
+
+def test_an_added_unknown_that_blows_up_alone_is_no_blow_up():
+    proved = escape("x' = 1; y' = y^2; x(0) = 5; y(0) = 4", trap([0, 1], [1, 1], pivot=1))
+    vars(proved.point.orbit.origin.flow.problem)["names"] = ("x",)  # as if y had been added
+    with rejected("own unknowns"):
+        conclude(proved)
 
 
 def test_an_unknown_that_falls_at_first_has_no_heading():
@@ -70,9 +80,9 @@ def test_the_heading_is_that_of_the_whole_first_tail():
     text = "x' = y^2 - 5*y; y' = y^2; x(0) = 4; y(0) = 4"
     first = escape(text, trap([1, 1], [1], [1], [["1/4"]], "0.9", pivot=1))
     later = [1024 - 5 * arb(256).log(), arb(1024), arb(255 / 1024)]
-    last = escape(text, trap([1, 1], [1], [1], [[100]], "0.9", pivot=1), point=later)
-    _, (x, _), heading = conclude(first, last, None, ["x", "y"])
-    assert (x.sign, heading) == (1, 0)
+    point = replace(leave_chart(enter_chart(first, Chart(q(1)))), seal=SEAL, values=tuple(later))
+    ending = conclude(prove_tail(point, trap([1, 1], [1], [1], [[100]], "0.9", pivot=1)))
+    assert (ending.rates[0].sign, ending.heading) == (1, 0)
 
 
 HUGE = arb((1, 600_000))  # as an interval, this has no upper end
@@ -89,8 +99,8 @@ HUGE = arb((1, 600_000))  # as an interval, this has no upper end
 )
 def test_what_is_too_large_to_write_down_is_rejected(point, tail, reason):
     with rejected(reason):
-        proved = escape("x' = x^3; y' = 0; x(0) = 2; y(0) = 0", tail, point=list(map(arb, point)))
-        conclude(proved, proved, None, ["x", "y"])
+        proved = escape("x' = x^3; y' = 0; x(0) = 2; y(0) = 0", tail, values=list(map(arb, point)))
+        conclude(proved)
 
 
 def with_exponentials(field):
@@ -164,4 +174,4 @@ def test_only_what_holds_for_every_piece_is_kept(other, common):
     ],
 )
 def test_a_sentence_says_what_is_proved(rate, sentence):
-    assert rate.sentence("t").replace("$", "").replace("`", "").startswith(sentence)
+    assert rate_sentence(rate, name("t"), name("T")).text.startswith(sentence)

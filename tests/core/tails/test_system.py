@@ -14,7 +14,7 @@ from tests.core.flow.by_hand import assert_holds, start
 def test_the_added_unknowns_follow_the_solution(name):
     orbit = start(f"u' = {name}(2*u + t); u(0) = 1/2")
     system = System(orbit.field, exponentials=True)
-    rates = Field(system.components).values.run(BALLS, [arb(0), *system.coordinates(orbit)])
+    rates = Field(system.components).values.run(BALLS, [arb(0), *system.point(orbit).values])
     f = getattr(mpmath, name)(1)
     expected = [f, (2 * f + 1) * mpmath.e, -(2 * f + 1) / mpmath.e, 1]
     for rate, value in zip(rates, expected, strict=True):

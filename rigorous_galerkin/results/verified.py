@@ -1,0 +1,57 @@
+"""The result of `verify`."""
+
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from typing import Any, Literal
+
+from ..core.certificates.verification import claims_of
+from ..core.numerics.enclosure import Enclosure
+from ..core.theorem import Theorem
+from ..problems.problem import Problem, public
+from .result import Result
+from .statement import Words, problem_text, theorem_latex, theorem_text
+
+
+@dataclass(frozen=True, repr=False)
+class Verified(Result):
+    """An accepted certificate. `claim` holds what was checked, and `time` is its enclosure."""
+
+    problem: Problem
+    kind: str
+    claim: dict[str, Any]
+    time: Enclosure | None
+    _prints_latex: bool = field(default=False, compare=False)
+    status: Literal["proved"] = "proved"
+
+    def _sentences(self) -> list[Words]:
+        claim = claims_of(self.kind).read_claim(self.problem, self.claim)
+        return list(import_module(f".theorems.{self.kind}", __package__).sentences(claim))
+
+    def latex(self) -> str:
+        """The theorem as a paragraph, for LaTeX with amsmath."""
+        return theorem_latex(self.problem, self._sentences())
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            **{end: self.claim[end] for end in ("lower", "upper") if self.time is not None},
+            "kind": self.kind,
+            "problem": problem_text(self.problem),
+            "theorem": theorem_text(self.problem, self._sentences()),
+            **({"latex": self.latex()} if self._prints_latex else {}),
+        }
+
+    def __repr__(self) -> str:
+        if self._prints_latex:
+            return self.latex()
+        return f"Verified.\n{theorem_text(self.problem, self._sentences())}"
+
+
+def verified_of(kind: str, theorem: Theorem[Any, Any]) -> Verified:
+    claim = theorem.claim
+    checked = claims_of(kind).write_claim(claim)
+    return Verified(public(claim.problem), kind, checked, getattr(claim, "time", None))
+
+
+def printing_latex(verified: Verified) -> Verified:
+    return replace(verified, _prints_latex=True)
