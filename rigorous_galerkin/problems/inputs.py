@@ -63,7 +63,15 @@ def _mpf_text(value: Any, what: str, warn: bool) -> str:
 
 
 def _shortest_decimal(value: Any) -> str:
-    return repr(float(value)) if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return repr(float(value))
+    numpy = sys.modules.get("numpy")
+    if numpy is None or not isinstance(value, numpy.floating):
+        return str(value)
+    # `str` follows numpy's print options, and some of those drop digits.
+    text = str(numpy.format_float_scientific(value, unique=True, trim="-"))
+    is_moderate = -4 <= int(text.partition("e")[2] or 0) < 16
+    return str(numpy.format_float_positional(value, unique=True, trim="0")) if is_moderate else text
 
 
 def is_rounded(value: object) -> bool:

@@ -15,7 +15,7 @@ from rigorous_galerkin.core.language.limits import (
     check_degree,
     check_digits,
 )
-from rigorous_galerkin.problems.inputs import constant, growth_values, rational
+from rigorous_galerkin.problems.inputs import constant, growth_values, number_text, rational
 from rigorous_galerkin.problems.sources import as_problem
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -114,3 +114,16 @@ def test_digits_and_degree():
         for value in (*bad, True, 2.0, "2", 10**5000):
             with pytest.raises(InputError, match="must be"):
                 check(value)
+
+
+@pytest.mark.parametrize("kind", [np.float16, np.float32, np.float64, np.longdouble])
+def test_print_options_do_not_change_a_number(kind):
+    rng = np.random.default_rng(0)
+    values = [kind(x) / 3 for x in rng.normal(size=50) * 10.0 ** rng.integers(-7, 5, 50)]
+    values += [np.finfo(kind).eps, kind(0), kind(2 ** min(np.finfo(kind).nmant + 1, 63))]
+    texts = [number_text(x, "x", warn=False) for x in values]
+    assert list(map(kind, texts)) == values
+    for options in ({"legacy": "1.13"}, {"precision": 2, "floatmode": "fixed"}):
+        with np.printoptions(**options):
+            assert [number_text(x, "x", warn=False) for x in values] == texts
+            assert number_text(np.float32(16777216), "x", warn=False) == "16777216.0"
