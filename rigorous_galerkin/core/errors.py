@@ -3,12 +3,19 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
+from .plain_text import printable
 
-class InputError(ValueError):
+
+class _Printable(Exception):
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
+
+class InputError(_Printable, ValueError):
     """The problem or an option is malformed. The message names the cause."""
 
 
-class Undecided(Exception):
+class Undecided(_Printable):
     """Nothing is claimed beyond the attributes.
 
     `exists_until` is a time up to which the solution is proved to exist, if there is one.
@@ -31,7 +38,7 @@ class Undecided(Exception):
         self.partial = partial
 
 
-class Rejected(Exception):
+class Rejected(_Printable):
     """The core could not confirm a witness. The message names the inequality."""
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ..core.language.ivp import Ivp
+from ..core.plain_text import printable
 from .editing import text_with_values
 
 
@@ -39,6 +40,9 @@ class Problem(Ivp):
     def with_values(self, values: Mapping[str, object]) -> "Problem":
         """The problem with other parameters or initial values: {"a": "1/2", "u(0)": (2, 3)}."""
         return Problem(text_with_values(self, values))
+
+    def __str__(self) -> str:
+        return printable(self.text)
 
     def __repr__(self) -> str:
         return f"Problem.parse({'; '.join(self.text.splitlines())!r})"

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..core.certificates.certificate import Certificate
 from ..core.errors import InputError
+from ..core.plain_text import plain_text
 from .files import PathLike, write_atomically
 
 
@@ -20,6 +21,10 @@ class Result(ABC):
     @abstractmethod
     def __repr__(self) -> str:
         """What the command prints."""
+
+    def __str__(self) -> str:
+        """In ASCII, since `print` does not say which stream it is for."""
+        return plain_text(repr(self))
 
     def _certificate(self) -> Certificate:
         raise InputError("this result has no certificate: only a proved one does")
