@@ -9,6 +9,8 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
+from ..core.numerics.turns import Turn
+
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#666666"
@@ -45,15 +47,22 @@ class Sheet(Figure):
 
 
 @contextmanager
+def _styled() -> Iterator[None]:
+    """rcParams, like the precision, belong to the whole process."""
+    with Turn(), matplotlib.rc_context(_STYLE):
+        yield
+
+
+@contextmanager
 def sheet(height: float, width: float = WIDTH) -> Iterator[Figure]:
     """Draw inside this. The caller's rcParams are restored afterwards."""
-    with matplotlib.rc_context(_STYLE):
+    with _styled():
         yield Sheet(figsize=(width, height), layout="constrained")
 
 
 def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     stream = io.BytesIO()
-    with matplotlib.rc_context(_STYLE):
+    with _styled():
         figure.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
     return stream.getvalue()
 

@@ -3,6 +3,8 @@
 The constructors simplify only where the domain stays the same, so `u/u` and `0*log(u)` stay.
 """
 
+import os
+import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, TypeAlias, TypeVar
 from weakref import WeakValueDictionary
@@ -15,6 +17,10 @@ _FOLDED_BITS = 1 << 17  # a longer constant power stays a node
 
 Operand: TypeAlias = "Expr | int | fmpq"
 T = TypeVar("T")
+
+_INTERNING = threading.RLock()
+if hasattr(os, "register_at_fork"):  # a child must not inherit it from a thread that it lacks
+    os.register_at_fork(after_in_child=_INTERNING._at_fork_reinit)  # type: ignore[attr-defined]
 
 
 class Expr:
@@ -48,7 +54,8 @@ class Expr:
             own = frozenset([value] if op == "symbol" else [])
             node.symbols = own.union(*(arg.symbols for arg in args))
             node.total = _is_total(op, args, value) and all(arg.total for arg in args)
-            cls._interned[key] = node
+            with _INTERNING:  # another thread may have made the same node meanwhile
+                node = cls._interned.setdefault(key, node)
         return node
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -3,27 +3,21 @@
 Arb's contract: a result contains the true value for every choice of inputs from the balls.
 """
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from fractions import Fraction
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from ..errors import require
+from .turns import Turn
 
 CRUDE_BITS = 64  # enough for a bound that only has to be of the right size
 MAX_EXPONENT = 1 << 20  # past this, turning a ball into a fraction would exhaust memory
 
 
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
+def precision(bits: int) -> Turn:
     """Work at `bits`, then restore the caller's precision. Never yield from inside it."""
-    saved = ctx.prec
-    ctx.prec = bits
-    try:
-        yield
-    finally:
-        ctx.prec = saved
+    return Turn(bits)
 
 
 def bits_for(digits: int) -> int:

@@ -9,6 +9,7 @@ from flint import arb
 from .balls import bits_for, ends, precision, to_fmpq, to_fraction
 from .decimals import decimal_exponent, lower_text, upper_text
 from .interval import Interval
+from .turns import Turn
 
 _SPARE_DIGITS = 4  # printed past the proved ones, so that rounding adds at most 2% to the width
 _EXACT_DIGITS = 60  # printed of an enclosure that is a single number
@@ -63,7 +64,7 @@ class Enclosure:
         """The midpoint, with all its digits, whatever `mpmath.mp` holds. It is no bound."""
         import mpmath
 
-        with mpmath.workdps(self._printed_digits() + 10):
+        with Turn(), mpmath.workdps(self._printed_digits() + 10):
             return mpmath.mpf(self.midpoint.numerator) / self.midpoint.denominator
 
     def _printed_digits(self) -> int:
