@@ -15,6 +15,7 @@ from .scales import Linear, Logarithmic, log10
 
 _LEGEND_ROWS = 16
 _MANY_POINTS = 80
+_STRIP_RATIOS = (11, 1)
 _WIDE_RATIO = 200  # positive values that spread by more than this get a log axis
 
 
@@ -79,34 +80,40 @@ def _look(one: Series, degrees: Sequence[int]) -> dict[str, Any]:
 
 
 def draw_sweep(name: str, points: Sequence[tuple[Fraction, Enclosure | None]]) -> Figure:
-    """A point without a time is undecided. The line only guides the eye, and stops there."""
+    """The line only guides the eye, and stops at a point without a time.
+
+    Such a point is undecided. It goes in a strip of its own, where no height can be read off.
+    """
     points = sorted(points, key=lambda point: point[0])
     times = [time for _, time in points if time]
+    missing = [value for value, time in points if time is None]
     with sheet(3.2, WIDTH * 2 / 3) as figure:
-        axes = figure.subplots()
-        across, x_label = _fitting(axes, "x", [x for x, _ in points], shortened(name))
+        if missing:
+            axes, strip = figure.subplots(2, sharex=True, height_ratios=_STRIP_RATIOS)
+        else:
+            axes = strip = figure.subplots()
+        across, x_label = _fitting(strip, "x", [x for x, _ in points], shortened(name))
         up, y_label = _fitting(axes, "y", [e for t in times for e in (t.lower, t.upper)], "T")
-        caption(axes, "Blow-up time", x_label, y_label)
-        entries: list[tuple[Any, str]] = []
+        caption(axes, "Proved blow-up time", "", y_label)
+        strip.set_xlabel(x_label, parse_math=False)
+        size = 4 if len(points) <= _MANY_POINTS else 1.5
         if times:
             x = across([value for value, _ in points])
             ends = [
                 [up([getattr(t, end)])[0] if t else math.nan for _, t in points]
                 for end in ("midpoint", "lower", "upper")
             ]
-            size = 4 if len(points) <= _MANY_POINTS else 1.5
-            (line,) = axes.plot(x, ends[0], color=COLOURS[0], marker="o", ms=size, linewidth=0.6)
+            axes.plot(x, ends[0], color=COLOURS[0], marker="o", ms=size, linewidth=0.6)
             axes.vlines(x, ends[1], ends[2], color=COLOURS[0], linewidth=size / 2)
-            entries.append((line, "proved"))
         else:
             axes.set_yticks([])
-        if missing := across([value for value, time in points if time is None]):
-            look: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-            (marks,) = axes.plot(
-                missing, [0] * len(missing), "x", color=COLOURS[1], zorder=3, **look
-            )
-            entries.append((marks, "undecided"))
-        legend(axes, entries, loc="best")
+        if missing:
+            strip.plot(across(missing), [0] * len(missing), "x", color=COLOURS[1], ms=size + 1)
+            strip.set_yticks([0], ["undecided"], color=COLOURS[1])
+            strip.tick_params(axis="y", length=0)
+            strip.grid(visible=False, axis="y")
+            strip.spines["left"].set_visible(False)
+            strip.set_facecolor("#f4f4f4")
     return figure
 
 

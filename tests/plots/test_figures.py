@@ -98,10 +98,13 @@ def test_many_unknowns_and_steps_and_odd_names():
 
 def test_a_sweep_breaks_its_line_at_an_undecided_value():
     one = Enclosure(Fraction(1), Fraction(1))
-    axes = draw_sweep("a", [(Fraction(3), one), (Fraction(1), one), (Fraction(2), None)]).axes[0]
+    figure = draw_sweep("a", [(Fraction(3), one), (Fraction(1), one), (Fraction(2), None)])
+    axes, strip = figure.axes
     x, y = curve(axes)
-    assert list(x) == [1, 2, 3] and math.isnan(y[1]) and list(curve(axes, 1)[0]) == [2]
-    assert texts(axes.get_legend()) == ["proved", "undecided"]
+    assert list(x) == [1, 2, 3] and math.isnan(y[1]) and len(axes.lines) == 1
+    assert list(curve(strip)[0]) == [2] and strip.get_xlim() == axes.get_xlim()
+    assert [label.get_text() for label in strip.get_yticklabels()] == ["undecided"]
+    assert len(draw_sweep("a", [(Fraction(1), one)]).axes) == 1
 
 
 def test_a_study_shows_its_errors_and_steps():
