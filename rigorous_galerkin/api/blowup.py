@@ -13,7 +13,7 @@ from ..core.language.limits import check_digits
 from ..core.numerics.balls import bits_for, precision
 from ..core.tails.lifespan import prove_end
 from ..core.tails.system import System
-from ..monitor import Monitor, Progress
+from ..monitor import Monitor, Progress, time_limited
 from ..problems.inputs import constant, rational
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
@@ -24,6 +24,7 @@ from ..search.to_end import EndSearch
 from .all_data import prove_for_all
 
 
+@time_limited
 def blowup_time(
     problem: Problem | PathLike,
     *,

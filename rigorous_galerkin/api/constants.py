@@ -19,7 +19,7 @@ from ..core.numerics.decimals import lower_text, nearest_text, round_down
 from ..core.numerics.enclosure import Enclosure
 from ..core.numerics.interval import INFINITY, End, Interval
 from ..core.numerics.legendre import Scheme
-from ..monitor import Monitor, Progress, Stopped
+from ..monitor import Monitor, Progress, Stopped, time_limited
 from ..problems.problem import Problem
 from ..results.constants import GrowthConstants, SchemeConstants
 from ..search.discrete.constants import find_growth, psi_zero, rho_limit, window_end
@@ -31,6 +31,7 @@ _QUICK = 5000  # operations spent on a proof before a counterexample is looked f
 OUTSIDE_THE_CLASS = "`blowup` does not need the paper's growth conditions"
 
 
+@time_limited
 def growth_constants(
     problem: Problem | str,
     *,

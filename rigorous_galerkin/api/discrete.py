@@ -19,7 +19,7 @@ from ..core.language.limits import check_degree, check_digits, check_whole
 from ..core.language.printing import expression_text
 from ..core.numerics.balls import precision, to_fraction
 from ..core.numerics.interval import INFINITY, End, Interval
-from ..monitor import Monitor, Progress, Stopped
+from ..monitor import Monitor, Progress, Stopped, time_limited
 from ..problems.black_box import BlackBox
 from ..problems.inputs import rational
 from ..problems.problem import Problem
@@ -32,6 +32,7 @@ from .discrete_run import Run
 from .options import ArithmeticName, GrowthOption, positive, read_growth, read_problem, read_scheme
 
 
+@time_limited
 def discrete_blowup_time(
     problem: Problem | BlackBox | str,
     *,

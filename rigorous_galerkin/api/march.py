@@ -21,7 +21,7 @@ from ..core.numerics.balls import bits_for, euclidean_bound, precision
 from ..core.numerics.decimals import nearest_text
 from ..core.numerics.enclosure import Enclosure
 from ..core.numerics.legendre import Scheme
-from ..monitor import Monitor, Progress, Stopped
+from ..monitor import Monitor, Progress, Stopped, time_limited
 from ..problems.black_box import BlackBox
 from ..problems.problem import Problem
 from ..results.march import GalerkinSolution, Piece, Polynomial
@@ -37,6 +37,7 @@ _SPARE_BITS = 24
 _PASSES = 6
 
 
+@time_limited
 def march(
     problem: Problem | BlackBox | str,
     *,

@@ -10,7 +10,7 @@ from ..core.flow.flow import Flow
 from ..core.flow.state import prove_state
 from ..core.language.limits import check_digits
 from ..core.numerics.balls import bits_for, precision
-from ..monitor import Monitor, Progress
+from ..monitor import Monitor, Progress, time_limited
 from ..problems.inputs import constant
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
@@ -20,6 +20,7 @@ from ..search.to_time import TimeSearch
 from .all_data import prove_for_all
 
 
+@time_limited
 def solve(
     problem: Problem | PathLike,
     *,

@@ -18,7 +18,7 @@ from ..core.language.printing import expression_text
 from ..core.numerics.balls import precision, to_fmpq
 from ..core.numerics.decimals import lower_text, upper_text
 from ..core.numerics.legendre import Scheme
-from ..monitor import Monitor, Progress, Stopped
+from ..monitor import Monitor, Progress, Stopped, time_limited
 from ..problems.problem import Problem
 from ..results.result import Result
 from ..results.statement import problem_heading
@@ -93,6 +93,7 @@ class StepCheck(Result):
         return "\n".join(lines)
 
 
+@time_limited
 def check_step(
     problem: Problem | str,
     *,

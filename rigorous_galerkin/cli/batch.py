@@ -24,11 +24,13 @@ def add_batch(parser: argparse.ArgumentParser, command: str) -> None:
 
 def batch_options(arguments: argparse.Namespace, *question: object) -> dict[str, Any]:
     """The same question gets the same folder, so that repeating a command resumes it."""
+    from .paths import check_paths
+
     label = zlib.crc32(json.dumps(question).encode())
-    return {
-        "out": f"{arguments.command}-{label:08x}" if arguments.out is None else arguments.out,
-        **{name: getattr(arguments, name) for name in ("jobs", "time_limit", "progress")},
-    }
+    out = f"{arguments.command}-{label:08x}" if arguments.out is None else arguments.out
+    check_paths(arguments, out)
+    shared = {name: getattr(arguments, name) for name in ("jobs", "time_limit", "progress")}
+    return {"out": out, **shared}
 
 
 def comma_separated(text: str) -> list[str]:

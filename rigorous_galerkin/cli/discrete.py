@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..core.errors import InputError, Undecided
+from ..core.errors import InputError
 from . import options
 
 SUMMARY = "enclose the blow-up time of a cG or dG solution (the paper's Algorithm 1)"
@@ -56,26 +56,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> object:
     from ..api.discrete import discrete_blowup_time
     from ..problems.sources import load_problem
-    from ..results.discrete import DiscreteBlowup
-    from ..results.files import check_writable
 
     if arguments.certificate and arguments.arithmetic != "arb":
         raise InputError(f"{arguments.arithmetic} proves nothing, so it has no certificate")
-    if arguments.steps:
-        check_writable(arguments.steps)
     names = ["scheme", "degree", "rho", "scale", "growth", "beta", "digits", "arithmetic"]
     names += ["tolerance", "max_steps", "time_limit", "progress"]
-    try:
-        result = discrete_blowup_time(
-            load_problem(arguments.problem), **{name: getattr(arguments, name) for name in names}
-        )
-    except Undecided as undecided:
-        if arguments.steps and isinstance(undecided.partial, DiscreteBlowup):
-            undecided.partial.write_steps(arguments.steps)
-        raise
-    if arguments.steps:
-        try:
-            result.write_steps(arguments.steps)
-        except InputError as error:
-            raise InputError(f"{error}\nThe result was:\n{result}") from None
-    return result
+    return discrete_blowup_time(
+        load_problem(arguments.problem), **{name: getattr(arguments, name) for name in names}
+    )

@@ -5,12 +5,15 @@ import io
 import json
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from .. import __version__
 from ..core.errors import InputError, Rejected, Undecided
+from .streams import emit, poll_standard_input, tell
 
 PROGRAM = "rigorous-galerkin"
 # Each is a module of this package with SUMMARY, EXAMPLE, configure(parser) and run(arguments).
@@ -27,6 +30,7 @@ COMMANDS = [
     "heat",
 ]
 RESULT, UNDECIDED, BAD_INPUT = 0, 1, 2
+_Output = Callable[[], object]
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -57,19 +61,34 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # --help has symbols too
-    arguments = build_parser().parse_args(_attach_negatives(sys.argv[1:] if argv is None else argv))
+    try:
+        return _answer(_parse(sys.argv[1:] if argv is None else argv))
+    except InputError as error:
+        tell(f"{PROGRAM}: error: {error}")
+        return BAD_INPUT
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    """argparse would print symbols as they are, and pass over a write that fails."""
+    out, errors = io.StringIO(), io.StringIO()
+    try:
+        with redirect_stdout(out), redirect_stderr(errors):
+            return build_parser().parse_args(_attach_negatives(words))
+    except SystemExit:
+        tell(errors.getvalue(), end="")
+        if out.getvalue():
+            emit(out.getvalue(), end="")
+        raise
+
+
+def _answer(arguments: argparse.Namespace) -> int:
     try:
         return _run(arguments)
-    except InputError as error:
-        print(f"{PROGRAM}: error: {error}", file=sys.stderr)
-        return BAD_INPUT
+    except InputError:
+        raise
     except Rejected as error:
         if arguments.command != "verify":
             return _report_undecided(Undecided(str(error)), arguments)
-        from .output import emit
-
         verdict = {"status": "rejected", "reason": str(error)}
         emit(json.dumps(verdict, indent=2) if arguments.json else f"Rejected: {error}")
         return UNDECIDED
@@ -93,34 +112,54 @@ def _attach_negatives(words: Sequence[str]) -> list[str]:
 
 def _run(arguments: argparse.Namespace) -> int:
     """A result may set `exit_status`. `arguments.progress` is for the drivers."""
-    from ..results.files import check_writable
-    from .output import emit, progress_line
+    from ..monitor import within
+    from .output import progress_line
+    from .paths import check_paths
 
-    certificate, plot = getattr(arguments, "certificate", None), getattr(arguments, "plot", None)
-    for path in filter(None, (certificate, plot)):
-        check_writable(path)
-    if plot and not plot.lower().endswith((".png", ".svg", ".pdf")):
-        raise InputError(f"cannot tell the format of {plot}: end it in .png, .svg or .pdf")
+    check_paths(arguments)
+    if time_limit := getattr(arguments, "time_limit", None):
+        poll_standard_input()
     try:
         with progress_line() as arguments.progress:
-            result: Any = arguments.run(arguments)
+            result: Any = within(time_limit, lambda: arguments.run(arguments))
     except Undecided as undecided:
-        status = _report_undecided(undecided, arguments)
-        if plot and hasattr(undecided.partial, "plot"):
-            undecided.partial.plot(plot)
-        return status
-    # The result comes first, so that a file that cannot be written does not lose it.
-    emit(json.dumps(result.to_json(), indent=2) if arguments.json else result)
-    status = getattr(result, "exit_status", RESULT)
-    if certificate and status == RESULT:
-        result.write_certificate(certificate)
-    if plot:
-        result.plot(plot)
-    return int(status)
+        report = partial(_report_undecided, undecided, arguments)
+        _attempt_all([report, *_writers(undecided.partial, arguments, is_proof=False)])
+        return UNDECIDED
+
+    def show() -> None:
+        emit(json.dumps(result.to_json(), indent=2) if arguments.json else repr(result))
+
+    status = int(getattr(result, "exit_status", RESULT))
+    _attempt_all([show, *_writers(result, arguments, is_proof=status == RESULT)])
+    return status
+
+
+def _writers(result: object, arguments: argparse.Namespace, is_proof: bool) -> list[_Output]:
+    methods = {"steps": "write_steps", "plot": "plot"}
+    if is_proof:
+        methods = {"certificate": "write_certificate", **methods}
+    return [
+        partial(getattr(result, method), path)
+        for option, method in methods.items()
+        if (path := getattr(arguments, option, None)) and hasattr(result, method)
+    ]
+
+
+def _attempt_all(outputs: Sequence[_Output]) -> None:
+    """One that cannot be written does not lose the others."""
+    failures = []
+    for write in outputs:
+        try:
+            write()
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("; ".join(failures))
 
 
 def _report_undecided(undecided: Undecided, arguments: argparse.Namespace) -> int:
-    from .output import emit, undecided_json, undecided_text
+    from .output import undecided_json, undecided_text
 
     if arguments.json:
         emit(json.dumps(undecided_json(undecided), indent=2))

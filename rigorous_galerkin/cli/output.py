@@ -1,8 +1,5 @@
 """Printing: results, runs without a result, and the progress line."""
 
-import codecs
-import io
-import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator
@@ -10,26 +7,10 @@ from contextlib import contextmanager
 
 from ..core.errors import Undecided
 from ..core.numerics.decimals import lower_text, upper_text
+from ..core.plain_text import plain_text
+from .streams import tell
 
 _HORIZON_DIGITS = 60
-_PLAIN = {"∈": "in", "→": "->", "∞": "inf", "−": "-", "·": "*", "≤": "<=", "≥": ">=", "‖": "||"}
-
-
-def _in_plain_text(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    character = error.object[error.start]
-    return _PLAIN.get(character) or ascii(character)[1:-1], error.start + 1
-
-
-def emit(text: object) -> None:
-    """Print a result. Neither a narrow encoding nor a reader that has left ends the run."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        codecs.register_error("plain", _in_plain_text)
-        sys.stdout.reconfigure(errors="plain")
-    try:
-        print(text, flush=True)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _exists_until(undecided: Undecided) -> str | None:
@@ -61,13 +42,13 @@ def undecided_text(undecided: Undecided) -> str:
 @contextmanager
 def progress_line() -> Iterator[Callable[[str], None] | None]:
     """One line on standard error, rewritten in place, and only on a terminal."""
-    if not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty():
         yield None
         return
 
     def show(text: str) -> None:
         width = shutil.get_terminal_size().columns - 1
-        print(f"\r\x1b[K{text[:width]}", end="", file=sys.stderr, flush=True)
+        tell(f"\r\x1b[K{plain_text(text, sys.stderr.encoding)[:width]}", end="")
 
     try:
         yield show

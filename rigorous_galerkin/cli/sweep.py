@@ -25,8 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> object:
     from ..problems.sources import load_problem
-    from ..studies.grid import evenly_spaced
     from ..studies.sweep import sweep
+    from ..studies.values import evenly_spaced
 
     spacing = arguments.first, arguments.last, arguments.count
     if spacing.count(None) != (0 if arguments.values is None else len(spacing)):

@@ -16,9 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> object:
     from ..api.verify import verify
-    from ..monitor import alarm
     from ..results.verified import printing_latex
 
-    with alarm(arguments.time_limit):
-        verified = verify(arguments.file)
+    verified = verify(arguments.file)
     return printing_latex(verified) if arguments.latex else verified

@@ -24,6 +24,10 @@ def example_names() -> list[str]:
     return sorted(path.stem for path in _EXAMPLES.glob("*.ode"))
 
 
+def example_path(name: str) -> Path | None:
+    return _EXAMPLES / f"{name}.ode" if name in example_names() else None
+
+
 def example_text(name: str) -> str:
     """The bundled file, whose first line is a comment that describes it."""
     names = example_names()

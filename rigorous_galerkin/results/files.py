@@ -20,6 +20,13 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {target}: permission denied")
 
 
+def figure_format(path: PathLike) -> str:
+    _, dot, kind = os.fspath(path).lower().rpartition(".")
+    if not dot or kind not in ("png", "svg", "pdf"):
+        raise InputError(f"cannot tell the format of {path}: end it in .png, .svg or .pdf")
+    return kind
+
+
 def write_atomically(path: PathLike, content: bytes) -> None:
     """The file holds either its old content or all of the new one."""
     try:

@@ -1,32 +1,29 @@
-"""Computing rows here, in worker processes, or on the caller's executor.
+"""Computing rows here, in worker processes, or on the caller's executor."""
 
-A task and its row hold only plain values. Unpickling a Problem would set flint's precision, and
-an executor does that on a thread of its own, where no lock of ours is held.
-"""
-
-import threading
+import time
 import uuid
 from collections.abc import Callable, Mapping
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from ..core.errors import InputError, Undecided
 from ..core.language.limits import check_whole
+from ..core.numerics.turns import Turn
 from ..monitor import INTERRUPTED, Monitor, Progress, Stopped
 from .store import Row, Store
-from .workers import Workers, available_cores
+from .workers import available_cores, may_start_workers, worker_pool
 
+T = TypeVar("T")
 # Called with `progress`, which it passes to the drivers. It must pickle.
 Task: TypeAlias = Callable[[Progress], Row]
 
-# The precisions of flint and mpmath belong to the process, so its threads take turns.
-ARITHMETIC = threading.RLock()
 _abandoned: set[str] = set()  # batches whose tasks, if they run in this process, should stop
+_at_work: list[str] = []  # the batch of each task that a thread of this process has taken up
 _MOST_JOBS = 1024
 _MOST_IN_FLIGHT = 8192
-_POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.1
 
 
 def pass_on_interrupt(reason: str | None) -> None:
@@ -53,8 +50,16 @@ class Batch:
                 f"{type(executor).__name__}; for Dask pass client.get_executor()"
             )
         self._jobs = available_cores() if jobs is None else check_whole(jobs, "jobs", 1, _MOST_JOBS)
-        self._executor, self._name = executor, uuid.uuid4().hex
+        self._executor = executor
         self.monitor = Monitor(time_limit, progress)
+
+    def prepare(self, work: Callable[[Progress], T], partial: object = None) -> T:
+        """For what comes before some rows, which counts towards the time limit too."""
+        try:
+            return _run_task(work, lambda text: self.monitor.tick(lambda: text), self.monitor)
+        except Stopped as stop:
+            rows = "the first row" if partial is None else "the remaining rows"
+            raise Undecided(f"{stop}, before {rows}", partial=partial) from None
 
     def complete(self, tasks: Mapping[str, Task], store: Store) -> str | None:
         """Add each missing row to the store as it finishes. Returns why some are left, if any."""
@@ -65,47 +70,71 @@ class Batch:
             self.monitor.tick(lambda: f"{len(store.rows) - others} of {len(tasks)} rows")
 
         try:
-            with self.monitor.stoppable():
+            # Only Ctrl-C: a row is never cut off while it is saved, nor an executor in mid-call.
+            with Monitor().stoppable():
                 if self._executor is not None:
-                    self._spread(self._executor, missing, store, tick)
-                elif (count := min(self._jobs, len(missing))) > 1:
-                    with Workers(count) as workers:
-                        self._spread(workers, missing, store, tick)
+                    lost = self._spread(self._executor, missing, store, tick)
+                elif min(self._jobs, len(missing)) > 1 and may_start_workers():
+                    lost = self._on_workers(missing, store, tick)
                 else:
+                    lost = []
                     for key, task in missing.items():
-                        store.add(key, _compute(task, tick))
+                        store.add(key, _compute(task, tick, self.monitor))
         except Stopped as stop:
             return str(stop)
-        return None
+        return _failure(lost[0]) if lost else None
+
+    def _on_workers(
+        self, tasks: Mapping[str, Task], store: Store, tick: Callable[[], None]
+    ) -> list[Exception]:
+        """A worker that dies takes its pool along. The rows that were at work are tried alone."""
+        groups, lost = [list(tasks)], []
+        while groups:
+            keys = groups.pop()
+            count = min(self._jobs, len(keys))
+            tick()
+            try:
+                with worker_pool(count) as pool:
+                    errors = self._spread(pool, {key: tasks[key] for key in keys}, store, tick)
+            except (OSError, NotImplementedError) as error:
+                raise Stopped(f"no worker could be started ({error}); try one job") from error
+            if len(keys) > 1 and any(isinstance(error, BrokenExecutor) for error in errors):
+                left = [key for key in keys if key not in store.rows]
+                groups += filter(None, [*([key] for key in left[:count]), left[count:]])
+            else:
+                lost += errors
+        return lost
 
     def _spread(
         self, executor: Executor, tasks: Mapping[str, Task], store: Store, tick: Callable[[], None]
-    ) -> None:
-        waiting = list(tasks)[::-1]
+    ) -> list[Exception]:
+        """Returns an error for each row that was lost."""
+        name, waiting = uuid.uuid4().hex, list(tasks)[::-1]
         running: dict[Future[Row | str], str] = {}
         finished: SimpleQueue[Future[Row | str]] = SimpleQueue()
-        troubles: list[str] = []
+        lost: list[Exception] = []
 
         def collect(future: Future[Row | str]) -> None:
+            key = running.pop(future)
             try:
                 outcome = future.result()
             except Exception as error:
-                outcome = _failure(error)
+                lost.append(error)
+                return
             if isinstance(outcome, str):
-                troubles.append(outcome)
+                lost.append(Stopped(outcome))
             else:
-                store.add(running[future], outcome)
-            del running[future]
+                store.add(key, outcome)
 
         try:
-            while (waiting or running) and INTERRUPTED not in troubles:
+            while waiting or running:
                 tick()
                 if waiting and len(running) < _MOST_IN_FLIGHT and finished.empty():
                     key = waiting.pop()
                     try:
-                        future = executor.submit(_work, tasks[key], self._name)
+                        future = executor.submit(_work, tasks[key], name)
                     except Exception as error:
-                        troubles.append(_failure(error))
+                        lost.append(error)
                         waiting.clear()
                     else:
                         running[future] = key
@@ -113,15 +142,16 @@ class Batch:
                 else:
                     with suppress(Empty):
                         collect(finished.get(timeout=_POLL_SECONDS))
+                    if lost and str(lost[-1]) == INTERRUPTED:
+                        raise Stopped(INTERRUPTED)
         finally:
             if running:
-                _abandoned.add(self._name)
+                _abandoned.add(name)
             for future in [future for future in running if not future.cancel() and future.done()]:
                 collect(future)
-            with ARITHMETIC:  # a thread that is still at work has restored the precision by now
-                pass
-        if troubles:
-            raise Stopped(INTERRUPTED if INTERRUPTED in troubles else troubles[0])
+            while name in _at_work:  # until a thread of this process has restored the precision
+                time.sleep(_POLL_SECONDS / 10)
+        return lost
 
 
 def unfinished(cause: str, done: int, total: int, store: Store, partial: Any) -> Undecided:
@@ -132,10 +162,13 @@ def unfinished(cause: str, done: int, total: int, store: Store, partial: Any) ->
 
 
 def _failure(error: Exception) -> str:
-    return f"a row was lost ({type(error).__name__}: {error})"
+    if isinstance(error, Stopped):
+        return str(error)
+    detail = "its worker died" if isinstance(error, BrokenExecutor) else error
+    return f"a row was lost ({type(error).__name__}: {detail})"
 
 
-def watched(task: Task, tick: Progress) -> Row:
+def _run_task(task: Callable[[Progress], T], tick: Progress, monitor: Monitor) -> T:
     """Raises Stopped if `tick` did so inside a driver, whatever the driver made of that."""
     stops: list[Stopped] = []
 
@@ -147,7 +180,7 @@ def watched(task: Task, tick: Progress) -> Row:
             raise
 
     try:
-        with Monitor().stoppable(), ARITHMETIC:
+        with monitor.stoppable(), Turn():
             tick("")
             return task(watch)
     except Undecided as undecided:
@@ -158,9 +191,9 @@ def watched(task: Task, tick: Progress) -> Row:
             raise stops[0]
 
 
-def _compute(task: Task, tick: Progress) -> Row:
+def _compute(task: Task, tick: Progress, monitor: Monitor) -> Row:
     try:
-        return watched(task, tick)
+        return _run_task(task, tick, monitor)
     except Stopped:
         raise
     except (InputError, Undecided) as error:
@@ -174,12 +207,11 @@ def _compute(task: Task, tick: Progress) -> Row:
 
 def _work(task: Task, batch: str) -> Row | str:
     """On a worker: the row, or why it was cut short."""
-
-    def tick(_: str) -> None:
-        if batch in _abandoned:
-            raise Stopped("the run has ended")
-
+    monitor = Monitor(is_abandoned=lambda: batch in _abandoned)
+    _at_work.append(batch)
     try:
-        return _compute(task, tick)
+        return _compute(task, lambda _: monitor.tick(), monitor)
     except Stopped as stop:
         return str(stop)
+    finally:
+        _at_work.remove(batch)

@@ -8,6 +8,7 @@ comes from another run is not believed.
 import errno
 import json
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator, Mapping
@@ -22,6 +23,8 @@ from ..results.files import PathLike
 FORMAT = 1
 JOURNAL = "rows.jsonl"
 Row: TypeAlias = dict[str, Any]
+_HEADER = re.compile(rb'{"format":[0-9]+,"kind":"(study|sweep)"')
+_open_here: dict[str, object] = {}  # folders: the system's lock does not keep threads apart
 
 
 class Store:
@@ -87,7 +90,20 @@ def open_store(
         return
     if not isinstance(out, str | os.PathLike) or not os.fspath(out):
         raise InputError("out must be the name of a folder")
-    folder = Path(out)
+    folder, mark = Path(out), object()
+    place = os.path.realpath(folder)
+    try:
+        if _open_here.setdefault(place, mark) is not mark:
+            raise InputError(f"another run is writing to {folder}")
+        yield from _opened(folder, kind, problem, settings)
+    finally:
+        if _open_here.get(place) is mark:
+            del _open_here[place]
+
+
+def _opened(
+    folder: Path, kind: str, problem: Problem, settings: Mapping[str, object]
+) -> Iterator[Store]:
     journal = folder / JOURNAL
     try:
         is_new_folder, is_new = not folder.exists(), not journal.exists()
@@ -98,24 +114,52 @@ def open_store(
         stream = journal.open("a+b", buffering=0)
     except OSError as error:
         raise InputError(f"cannot use the folder {folder}: {error.strerror}") from error
-    with stream:
-        _lock(stream, folder)
-        store = Store(folder, stream)
-        store._load({"format": FORMAT, "kind": kind, "problem": problem.text, **settings})
-        _sync(folder)
-        try:
-            yield store
-        finally:
-            if is_new and not store.rows:  # leave the folder free for a corrected command
-                with suppress(OSError):
-                    journal.unlink()
-                    if is_new_folder:
-                        folder.rmdir()
+    is_empty = False
+    try:
+        with stream:
+            _lock(stream, folder)
+            store = Store(folder, stream)
+            store._load({"format": FORMAT, "kind": kind, "problem": problem.text, **settings})
+            _sync(folder)
+            try:
+                yield store
+            finally:
+                if is_empty := is_new and not store.rows:
+                    with suppress(OSError):
+                        stream.truncate(0)
+    finally:
+        # Leave the folder free for a corrected command. Windows removes only a closed file, and
+        # by then another run may have begun to write to it.
+        with suppress(OSError):
+            if is_empty and not journal.stat().st_size:
+                journal.unlink()
+                if is_new_folder:
+                    folder.rmdir()
 
 
 def outputs(folder: Path, kind: str) -> tuple[Path, Path]:
     """The table and the figure, which are made afresh from the rows."""
     return folder / f"{kind}.csv", folder / f"{kind}.png"
+
+
+def folder_files(folder: Path, kind: str) -> list[Path]:
+    return [folder / JOURNAL, *outputs(folder, kind)]
+
+
+def is_in_use(path: Path) -> bool:
+    """Whether this is a journal, under any name, or the table or figure beside one."""
+    path = Path(os.path.realpath(path))
+    kind = _kind_of(path.parent / JOURNAL)
+    return bool(_kind_of(path) or (kind and path in outputs(path.parent, kind)))
+
+
+def _kind_of(journal: Path) -> str | None:
+    with suppress(OSError):
+        if journal.is_file():
+            with journal.open("rb") as stream:
+                if start := _HEADER.match(stream.read(64)):
+                    return start[1].decode()
+    return None
 
 
 def _line(value: object) -> bytes:

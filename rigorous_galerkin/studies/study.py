@@ -2,28 +2,29 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from fractions import Fraction
 from functools import partial
-from itertools import chain, product
+from itertools import product
 
 from ..api.options import GrowthOption, positive, provable, read_growth, read_scheme
 from ..core.certificates.claims import read_enclosure
 from ..core.certificates.constants import growth_text
-from ..core.errors import InputError, Undecided
+from ..core.errors import InputError
 from ..core.language.ivp import has_ranges
 from ..core.language.limits import check_degree
-from ..core.language.printing import expression_text
-from ..monitor import Progress, Stopped
+from ..core.numerics.legendre import Scheme
+from ..monitor import Progress
 from ..problems.inputs import constant, rational
 from ..problems.problem import Problem
 from ..results.files import PathLike
-from .batch import ARITHMETIC, Batch, watched
-from .grid import MAX_ROWS, distinct, positions
-from .store import Store, open_store
+from .batch import Batch
+from .store import Row, Store, open_store
 from .study_plan import make_plan
 from .study_point import Point, expected_order, measure
 from .study_result import Study, is_unsettled, study_row, with_orders
+from .values import MAX_ROWS, distinct, positions
 
-_Grids = dict[tuple[str, int], list[str]]  # the sizes for each scheme and degree
+_Grids = dict[tuple[str, int], dict[str, Fraction]]  # the sizes for each scheme and degree
 _PLAN = "plan"
 _MOST_EXTRA_SIZES = 3
 _MOST_EXTRA_STEPS = 20_000
@@ -55,16 +56,20 @@ def study(
     batch, rule = Batch(jobs, executor, time_limit, progress), "scale" if rho is None else "rho"
     if rho is not None and scale is not None:
         raise InputError("give one step rule: either rho or scale")
-    with ARITHMETIC:
-        problem = provable(problem)
-        if has_ranges(problem):
+
+    def read(_: Progress) -> tuple[Problem, list[Scheme], list[int], list[str] | None, Row]:
+        parsed = provable(problem)
+        if has_ranges(parsed):
             raise InputError("a study needs single values: with a range there is no one true time")
         names = sorted(distinct(schemes, "the schemes", read_scheme))
         orders = sorted(distinct(degrees, "the degrees", check_degree))
         sizes = _read_sizes(scale if rho is None else rho, rule)
         constants = {} if beta is None else {"beta": str(rational(beta, "beta"))}
-        if growth is not None and (given := read_growth(problem, growth)):
+        if growth is not None and (given := read_growth(parsed, growth)):
             constants["growth"] = growth_text(given)
+        return parsed, names, orders, sizes, constants
+
+    problem, names, orders, sizes, constants = batch.prepare(read)
     methods = list(product(names, orders))
     if len(methods) * len(sizes or ()) > MAX_ROWS:
         raise InputError(f"a study has at most {MAX_ROWS} rows")
@@ -73,14 +78,15 @@ def study(
         if _PLAN not in store.rows:
             order = max(expected_order(*method) for method in methods)
             planning = partial(make_plan, problem, rule, sizes, constants, order)
-            try:
-                store.add(_PLAN, watched(planning, lambda text: batch.monitor.tick(lambda: text)))
-            except Stopped as stop:
-                raise Undecided(f"{stop}, before the first row") from None
-        grids: _Grids = {method: list(store.rows[_PLAN]["sizes"]) for method in methods}
+            store.add(_PLAN, batch.prepare(planning))
+        planned = store.rows[_PLAN]["sizes"]
+        grid = batch.prepare(lambda _: positions(constant(x, rule) for x in planned))
+        grids: _Grids = {method: dict(zip(planned, grid.values())) for method in methods}
         for extra in range(_MOST_EXTRA_SIZES + 1):
             result, cause = _tabulate(problem, rule, grids, bool(certify), batch, store)
-            if cause or sizes or extra == _MOST_EXTRA_SIZES or not _extend(grids, result):
+            if cause or sizes or extra == _MOST_EXTRA_SIZES:
+                break
+            if not batch.prepare(partial(_extend, grids, result), result):
                 break
         result._conclude(store, cause)
     return result
@@ -91,8 +97,7 @@ def _tabulate(
 ) -> tuple[Study, str | None]:
     """The study on these grids, and why some of its rows are missing, if any are."""
     plan = store.rows[_PLAN]
-    with ARITHMETIC:
-        grid = positions(constant(x, rule) for x in set(chain(*grids.values())))
+    grid = {x: size for sizes in grids.values() for x, size in sizes.items()}
     points = {
         f"{scheme}({r}) {x}": Point(problem.text, scheme, r, {rule: x, **plan["constants"]})
         for (scheme, r), sizes in grids.items()
@@ -109,14 +114,13 @@ def _tabulate(
     return Study(problem, rule, truth, tuple(rows), store.folder, plan["constants"], total), cause
 
 
-def _extend(grids: _Grids, result: Study) -> bool:
+def _extend(grids: _Grids, result: Study, _: Progress) -> bool:
     """Halve the last scale of each method whose slope still moves, unless that is costly."""
     extended = False
     for method, rows in result._by_method().items():
         last = rows[-1]
         if is_unsettled(rows) and last.error and 0 < 2 * (last.steps or 0) <= _MOST_EXTRA_STEPS:
-            with ARITHMETIC:
-                grids[method].append(expression_text(constant(f"({last.exact})/2", "the scale")))
+            grids[method] |= positions([constant(f"({last.exact})/2", "the scale")])
             extended = True
     return extended
 

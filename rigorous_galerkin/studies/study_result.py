@@ -16,7 +16,7 @@ from ..results.statement import problem_heading
 from .rows_as_text import aligned
 from .store import Row
 from .study_point import expected_order
-from .table import Table, stored_time
+from .table_result import TableResult, stored_time
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -90,7 +90,7 @@ def is_unsettled(rows: Sequence[StudyRow]) -> bool:
 
 
 @dataclass(frozen=True, repr=False)
-class Study(Table):
+class Study(TableResult):
     """The errors of discrete blow-up times against `time`, which encloses the true one.
 
     `rule` is "rho" or "scale". `orders` maps (scheme, degree) to the slope between the two
@@ -177,6 +177,18 @@ class Study(Table):
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The errors and the step counts, also written to `path` (.png, .svg or .pdf)."""
-        from .figures import plot_study
+        from ..plots.curves import Series, draw_study
+        from ..results.figures.saving import drawn
 
-        return plot_study(self, path)
+        series = [
+            Series(
+                *method,
+                order,
+                [row.size for row in rows],
+                [row.error for row in rows],
+                [row.steps for row in rows],
+                [row.certified for row in rows],
+            )
+            for (method, rows), order in zip(self._by_method().items(), self.orders.values())
+        ]
+        return drawn(lambda: draw_study("ρ" if self.rule == "rho" else "scale", series), path)

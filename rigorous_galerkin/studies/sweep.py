@@ -23,11 +23,11 @@ from ..problems.problem import Problem
 from ..problems.sources import as_problem
 from ..results.files import PathLike
 from ..results.statement import problem_heading
-from .batch import ARITHMETIC, Batch, pass_on_interrupt
-from .grid import distinct, positions
+from .batch import Batch, pass_on_interrupt
 from .rows_as_text import aligned
 from .store import Row, open_store
-from .table import Table, stored_time
+from .table_result import TableResult, stored_time
+from .values import distinct, positions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,7 +63,7 @@ class SweepRow:
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep(Table):
+class Sweep(TableResult):
     """A row for each value of `name`. Nothing is claimed about the values between them."""
 
     _KIND = "sweep"
@@ -98,9 +98,10 @@ class Sweep(Table):
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The times against the values, also written to `path` (.png, .svg or .pdf)."""
-        from .figures import plot_sweep
+        from ..plots.curves import draw_sweep
+        from ..results.figures.saving import drawn
 
-        return plot_sweep(self, path)
+        return drawn(lambda: draw_sweep(self.name, [(r.value, r.time) for r in self.rows]), path)
 
 
 def sweep(
@@ -126,17 +127,22 @@ def sweep(
     batch = Batch(jobs, executor, time_limit, progress)
     if not isinstance(name, str):
         raise InputError('the name must be text, such as "a" or "u(0)"')
-    with ARITHMETIC:
-        problem, name = as_problem(problem), name.strip()
+    name = name.strip()
+
+    def read(_: Progress) -> tuple[Problem, dict[str, Fraction], Row]:
+        parsed = as_problem(problem)
         grid = positions(
             distinct(values, "the values", lambda x: constant(x, f"a value of {name}"))
         )
-        _check_some_value_fits(problem, name, list(grid))
+        _check_some_value_fits(parsed, name, list(grid))
         options: Row = {"digits": check_digits(digits), "backward": bool(backward), "horizon": None}
         if horizon is not None:
             options["horizon"] = expression_text(constant(horizon, "the horizon"))
             with precision(256):
-                _elapsed(Flow(problem, bool(backward)), horizon)
+                _elapsed(Flow(parsed, bool(backward)), horizon)
+        return parsed, grid, options
+
+    problem, grid, options = batch.prepare(read)
     settings = {"name": name, "values": list(grid), **options}
     with open_store(out, "sweep", problem, settings) as store:
         tasks = {x: partial(_prove, problem.text, name, x, options) for x in grid}

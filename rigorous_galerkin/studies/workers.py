@@ -1,21 +1,23 @@
-"""A pool of worker processes that never import the caller's script.
+"""A pool of worker processes, from loky, that end with their parent.
 
 multiprocessing either forks, which is unsafe beside threads, or runs `__main__` again in each
-worker, which breaks a script without a guard. These workers also end when their parent is killed.
+worker, which breaks a script without a guard. loky does neither.
 """
 
+import multiprocessing
 import os
-import pickle
-import subprocess
+import signal
 import sys
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from queue import SimpleQueue
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# A new interpreter would import a script in the current folder that is named like a module.
+_SAFE_PATH = {"PYTHONSAFEPATH": "1"}
+_starting = threading.Lock()
 
 
 def available_cores() -> int:
@@ -24,77 +26,66 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-class Workers(ThreadPoolExecutor):
-    """Each thread hands its calls to a process of its own. `shutdown` kills those processes."""
+def may_start_workers() -> bool:
+    """A daemon, as the workers of most pools are, may have no children."""
+    return not multiprocessing.current_process().daemon
 
-    def __init__(self, count: int) -> None:
-        super().__init__(count)
-        self._processes: dict[int, subprocess.Popen[bytes]] = {}
-        self._starting, self._closed = threading.Lock(), False
 
-    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return super().submit(self._relay, (function, args, kwargs))
+@contextmanager
+def worker_pool(count: int) -> Iterator[Executor]:
+    """The workers are killed on leaving. If one dies, the pool fails with BrokenExecutor."""
+    from loky import ProcessPoolExecutor
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        with self._starting:
-            self._closed = True
-            for process in list(self._processes.values()):
-                process.kill()
-        super().shutdown(cancel_futures=True)
-        while self._processes:
-            _close(self._processes.popitem()[1])
+    _start_trackers()
+    environment = {name: os.environ.get(name, "1") for name in _BLAS_THREADS} | _SAFE_PATH
+    environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+    with ExitStack() as stack:
+        lifeline, _ = map(stack.enter_context, multiprocessing.Pipe(duplex=False))
+        pool = ProcessPoolExecutor(count, initializer=_begin, initargs=[lifeline], env=environment)
+        stack.callback(pool.shutdown, kill_workers=True)
+        with _interrupts_held():
+            pool.submit(int)  # this starts all the workers
+        yield pool
 
-    def _relay(self, call: object) -> Any:
-        thread = threading.get_ident()
-        with self._starting:
-            if self._closed:
-                raise ChildProcessError("the pool is shut down")
-            process = self._processes[thread] = self._processes.get(thread) or _start()
-        assert process.stdin and process.stdout
+
+def _start_trackers() -> None:
+    """They remove the semaphores of a parent that is killed, which deserves no warning."""
+    from multiprocessing import resource_tracker as standard
+
+    from loky.backend import resource_tracker
+
+    settings = {"PYTHONWARNINGS": "ignore", **_SAFE_PATH}  # they take no environment of their own
+    with _starting:
+        saved = {name: os.environ[name] for name in settings if name in os.environ}
         try:
-            pickle.dump(call, process.stdin)
-            process.stdin.flush()
-            return pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            _close(self._processes.pop(thread))
-            raise ChildProcessError(f"a worker ended with status {process.returncode}") from None
-
-
-def _start() -> subprocess.Popen[bytes]:
-    path = os.pathsep.join(map(os.path.abspath, sys.path))
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env={**_ONE_THREAD, **os.environ, "PYTHONPATH": path},
-        start_new_session=True,  # Ctrl-C is for the parent alone
-    )
-
-
-def _close(process: subprocess.Popen[bytes]) -> None:
-    with suppress(OSError), process:
-        process.kill()
-
-
-def _serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # nothing that is printed may get among the answers
-    calls: SimpleQueue[Any] = SimpleQueue()
-
-    def listen() -> None:
-        try:
-            with open(0, "rb") as requests:
-                while True:
-                    calls.put(pickle.load(requests))
+            os.environ.update(settings)
+            resource_tracker.ensure_running()
+            if os.name == "posix":
+                standard.ensure_running()
         finally:
-            os._exit(1)  # the parent is gone
-
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        function, args, kwargs = calls.get()
-        pickle.dump(function(*args, **kwargs), answers)
-        answers.flush()
+            for name in settings.keys() - saved.keys():
+                os.environ.pop(name, None)
+            os.environ.update(saved)
 
 
-if __name__ == "__main__":
-    _serve()
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers inherit this, so Ctrl-C cannot reach one that is still starting."""
+    with ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
+
+
+def _begin(lifeline: Any) -> None:
+    """In each worker. Only the parent holds the other end of the lifeline, and never writes."""
+
+    def follow_parent() -> None:
+        try:
+            lifeline.poll(None)
+        finally:
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent alone
+    threading.Thread(target=follow_parent, daemon=True).start()

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,7 +13,8 @@ import mpmath
 import pytest
 
 import rigorous_galerkin as rg
-from rigorous_galerkin.studies.workers import Workers
+from rigorous_galerkin.studies.batch import Batch
+from rigorous_galerkin.studies.store import Store
 
 PROBLEM = "u' = t^2 + u^2/a; u(0) = 1; a = 1"
 
@@ -81,15 +83,42 @@ def test_a_script_needs_no_main_guard(tmp_path):
         "print('started')\n"
         "print(rg.sweep('square', 'u(0)', [1, 2], jobs=2).status)\n"
     )
-    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    folder = tmp_path / "current"
+    folder.mkdir()
+    (folder / "signal.py").write_text("print('imported')")
+    command = [sys.executable, script]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
     assert (done.stdout, done.stderr) == ("started\nproved\n", "")
 
 
-def test_a_worker_that_dies_is_replaced():
-    with Workers(1) as workers:
-        with pytest.raises(ChildProcessError, match="status 7"):
-            workers.submit(os._exit, 7).result()
-        assert workers.submit(os.getpid).result() != os.getpid()
+def complete(tasks):
+    store = Store()
+    cause = Batch(2, None, None, None).complete(tasks, store)
+    return store.rows, cause
+
+
+def test_a_worker_that_dies_loses_only_its_row():
+    tasks = {str(i): lambda _: {"pid": os.getpid()} for i in range(6)}
+    rows, cause = complete({**tasks, "1": lambda _: os._exit(7)})
+    assert sorted(rows) == ["0", "2", "3", "4", "5"] and "worker died" in cause
+    assert os.getpid() not in [row["pid"] for row in rows.values()]
+
+
+def test_a_worker_has_one_thread_and_leaves_ctrl_c_to_the_parent(monkeypatch):
+    def task(_):
+        os.kill(os.getpid(), signal.SIGINT)
+        return {"threads": os.environ["OPENBLAS_NUM_THREADS"]}
+
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
+    before = dict(os.environ)
+    assert complete({"a": task, "b": task}) == ({key: {"threads": "1"} for key in "ab"}, None)
+    assert dict(os.environ) == before and not multiprocessing.active_children()
+
+
+def test_a_daemon_computes_the_rows_itself(monkeypatch):
+    monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
+    rows, _ = complete(dict.fromkeys("ab", lambda _: {"pid": os.getpid()}))
+    assert rows["a"] == rows["b"] == {"pid": os.getpid()}
 
 
 def test_a_lost_row_is_not_finished_and_the_others_go_on():

@@ -17,6 +17,7 @@ from rigorous_galerkin.monitor import Monitor
 from rigorous_galerkin.studies import study_point
 from rigorous_galerkin.studies import sweep as driver
 from rigorous_galerkin.studies.batch import Batch
+from rigorous_galerkin.studies.store import open_store
 from tests.reference import assert_encloses
 
 GOLDEN = Path(__file__).with_name("golden")  # written by release 0.1.0. Never write it again.
@@ -196,3 +197,21 @@ def test_format_1_opens_without_computing(tmp_path, monkeypatch):
     result = rg.study(SQUARE, out=tmp_path / "study", **options)
     assert (result.status, len(result.rows)) == ("proved", 7)
     assert result.rows[0].error == Fraction("-0.1464") and abs(result.orders["dG", 0] - 1) < 0.1
+
+
+def test_a_journal_without_rows_is_closed_before_it_is_removed(tmp_path, monkeypatch):
+    unlink, was_closed = Path.unlink, []
+    with open_store(tmp_path / "new", "sweep", rg.Problem.parse(SQUARE), {}) as store:
+        monkeypatch.setattr(
+            Path, "unlink", lambda path: was_closed.append(store._stream.closed) or unlink(path)
+        )
+    assert was_closed == [True] and contents(tmp_path) == {}
+
+
+def test_one_process_does_not_write_to_a_folder_twice_at_once(tmp_path):
+    with (
+        open_store(tmp_path, "sweep", rg.Problem.parse(SQUARE), {}),
+        pytest.raises(rg.InputError, match="another run is writing"),
+    ):
+        sweep(tmp_path)
+    assert sweep(tmp_path).status == "proved"

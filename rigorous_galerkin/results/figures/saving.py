@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ...core.errors import InputError
 from ...plots.canvas import render
-from ..files import PathLike, check_writable, write_atomically
+from ..files import PathLike, check_writable, figure_format, write_atomically
 
 
 def drawn(draw: Callable[[], Figure], path: PathLike | None) -> Figure:
@@ -16,9 +16,7 @@ def drawn(draw: Callable[[], Figure], path: PathLike | None) -> Figure:
         return draw()
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a figure's path must be a file name, not a {type(path).__name__}")
-    _, dot, kind = os.fspath(path).lower().rpartition(".")
-    if not dot or kind not in ("png", "svg", "pdf"):
-        raise InputError(f"cannot tell the format of {path}: end it in .png, .svg or .pdf")
+    kind = figure_format(path)
     check_writable(path)
     figure = draw()
     write_atomically(path, render(figure, kind))

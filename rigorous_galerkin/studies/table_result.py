@@ -22,7 +22,7 @@ def stored_time(row: Row) -> Enclosure | None:
     return read_enclosure(row) if "lower" in row else None
 
 
-class Table(Result):
+class TableResult(Result):
     """Each row has a `status`, `steps`, a `reason` and `to_json`."""
 
     _KIND: ClassVar[str]
