@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from .moved import find_moved_modules
+
 if TYPE_CHECKING:
     from .api.blowup import blowup_time as blowup_time
     from .api.constants import growth_constants as growth_constants
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from .problems.problem import Problem as Problem
     from .results.blowup import Blowup as Blowup
     from .results.constants import GrowthConstants as GrowthConstants
+    from .results.constants import SchemeConstants as SchemeConstants
     from .results.discrete import DiscreteBlowup as DiscreteBlowup
     from .results.march import GalerkinSolution as GalerkinSolution
     from .results.records import StepRecord as StepRecord
@@ -48,6 +51,7 @@ _HOMES = {
     "Problem": "problems.problem",
     "Rate": "core.tails.rates",
     "Rejected": "core.errors",
+    "SchemeConstants": "results.constants",
     "Solution": "results.solution",
     "StepCheck": "api.step",
     "StepRecord": "results.records",
@@ -69,7 +73,10 @@ _HOMES = {
     "verify": "api.verify",
 }
 
+# Each class here has this package as its `__module__`, so its pickles outlive any move of its file.
+# A Result gets that by being listed, and any other class says so in its body.
 __all__ = sorted(_HOMES)
+find_moved_modules()
 
 
 def __getattr__(name: str) -> object:

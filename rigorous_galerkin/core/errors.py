@@ -6,21 +6,31 @@ from fractions import Fraction
 from .plain_text import printable
 
 
-class _Printable(Exception):
+class _Error(Exception):
     def __str__(self) -> str:
         return printable(super().__str__())
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A private subclass pickles as the public class that it refines."""
+        kinds = type(self).__mro__
+        kind = next(kind for kind in kinds if not kind.__module__.startswith("rigorous_galerkin."))
+        return kind, self.args, vars(self)
 
-class InputError(_Printable, ValueError):
+
+class InputError(_Error, ValueError):
     """The problem or an option is malformed. The message names the cause."""
 
+    __module__ = "rigorous_galerkin"  # for pickles
 
-class Undecided(_Printable):
+
+class Undecided(_Error):
     """Nothing is claimed beyond the attributes.
 
     `exists_until` is a time up to which the solution is proved to exist, if there is one.
     `details` holds further facts, as JSON values. `partial` is the part that was computed.
     """
+
+    __module__ = "rigorous_galerkin"  # for pickles
 
     def __init__(
         self,
@@ -38,8 +48,10 @@ class Undecided(_Printable):
         self.partial = partial
 
 
-class Rejected(_Printable):
+class Rejected(_Error):
     """The core could not confirm a witness. The message names the inequality."""
+
+    __module__ = "rigorous_galerkin"  # for pickles
 
 
 class DomainError(Rejected):

@@ -23,6 +23,12 @@ class Sealed:
         if seal is not SEAL:
             raise TypeError(f"only the core makes a {type(self).__name__}")
 
+    def __getstate__(self) -> object:
+        raise TypeError(f"a {type(self).__name__} is not copied or pickled; keep its witness")
+
+    def __setstate__(self, state: object) -> None:
+        raise TypeError(f"only the core makes a {type(self).__name__}")
+
 
 @dataclass(frozen=True, slots=True)
 class Witness:

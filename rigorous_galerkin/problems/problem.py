@@ -14,6 +14,8 @@ class Problem(Ivp):
     Problems are equal if they differ only in spelling.
     """
 
+    __module__ = "rigorous_galerkin"  # for pickles
+
     @staticmethod
     def parse(text: str) -> "Problem":
         """Read text such as "u' = t^2 + u^2; u(0) = 1", or raise InputError."""

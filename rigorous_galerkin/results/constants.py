@@ -22,6 +22,8 @@ _DIGITS = 8
 class SchemeConstants:
     """For one scheme at one ρ = ρ₀. `time` is None if it does not lie in the proved window."""
 
+    __module__ = "rigorous_galerkin"  # for pickles
+
     c: int
     C0: Enclosure
     C1: Enclosure

@@ -25,6 +25,8 @@ class StepRecord:
     Both pass with c = 1, and `passes_c2` says whether they are proved to with c = 2 as well.
     """
 
+    __module__ = "rigorous_galerkin"  # for pickles
+
     t: Fraction
     k: Fraction
     norm: Fraction

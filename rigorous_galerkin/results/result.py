@@ -3,16 +3,38 @@
 import html
 import os
 from abc import ABC, abstractmethod
-from typing import Any
+from dataclasses import Field, fields
+from typing import Any, ClassVar
 
+from .. import __all__ as public_names
 from ..core.certificates.certificate import Certificate
 from ..core.errors import InputError
 from ..core.plain_text import plain_text
 from .files import PathLike, write_atomically
+from .pickling import flattened, restored
 
 
 class Result(ABC):
-    """Subclasses are dataclasses with frozen=True and repr=False, and they pickle."""
+    """Subclasses are dataclasses with frozen=True and repr=False.
+
+    One that the package exports pickles under that name, with its fields by theirs. So keep the
+    names of the fields, and give a new one a default.
+    """
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+
+    def __init_subclass__(cls) -> None:
+        if cls.__name__ in public_names and cls.__module__.startswith("rigorous_galerkin."):
+            cls.__module__ = "rigorous_galerkin"
+
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: flattened(getattr(self, field.name)) for field in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A field that the pickle lacks keeps its default, and one that is gone is dropped."""
+        for field in fields(self):
+            if field.name in state:
+                vars(self)[field.name] = restored(field.type, state[field.name])
 
     @abstractmethod
     def to_json(self) -> dict[str, Any]:

@@ -23,6 +23,12 @@ class Verified(Result):
     _prints_latex: bool = field(default=False, compare=False)
     status: Literal["proved"] = "proved"
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "_theorem" in state:  # release 0.1.0 kept the claim as it came, checked or not
+            claims = claims_of(self.kind)
+            vars(self)["claim"] = claims.write_claim(claims.read_claim(self.problem, self.claim))
+
     def _sentences(self) -> list[Words]:
         claim = claims_of(self.kind).read_claim(self.problem, self.claim)
         return list(import_module(f".theorems.{self.kind}", __package__).sentences(claim))

@@ -38,6 +38,8 @@ class StudyRow:
     change the time in double precision.
     """
 
+    __module__ = "rigorous_galerkin"  # for pickles
+
     scheme: str
     degree: int
     exact: str

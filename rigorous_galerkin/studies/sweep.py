@@ -44,6 +44,8 @@ class SweepRow:
     `time`, but a `reason`, and perhaps a time until which the solution is proved to exist.
     """
 
+    __module__ = "rigorous_galerkin"  # for pickles
+
     exact: str
     value: Fraction
     status: str

@@ -19,6 +19,8 @@ _EXACT_DIGITS = 60  # printed of an enclosure that is a single number
 class Enclosure:
     """The true value lies in [lower, upper]."""
 
+    __module__ = "rigorous_galerkin"  # for pickles
+
     lower: Fraction
     upper: Fraction
 

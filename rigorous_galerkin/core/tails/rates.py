@@ -31,6 +31,8 @@ class Rate:
     If `sign` is ±1, u tends to ±∞. If it is 0, u is not proved to blow up.
     """
 
+    __module__ = "rigorous_galerkin"  # for pickles
+
     name: str
     kind: Kind
     sign: int
