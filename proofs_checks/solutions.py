@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache, wraps
 from math import inf
 from typing import Any, TypeVar
@@ -9,12 +10,7 @@ from typing import Any, TypeVar
 from flint import acb, acb_poly, arb, fmpq, fmpq_mat, fmpq_poly
 
 import rigorous_galerkin as rg
-from rigorous_galerkin.core.certificates.discrete import StepLength
-from rigorous_galerkin.core.discrete.step import prove_step
-from rigorous_galerkin.core.discrete.system import State, System, initial_state
-from rigorous_galerkin.core.discrete.tail import Method
-from rigorous_galerkin.core.numerics.balls import ends, precision, to_fmpq, to_fraction, widen
-from rigorous_galerkin.core.numerics.interval import Interval
+from rigorous_galerkin.core.numerics.balls import precision, to_fmpq, to_fraction, widen
 from rigorous_galerkin.core.numerics.legendre import Scheme
 
 from .fields import PAPER_C, LocalProblem, ceiling
@@ -146,11 +142,16 @@ class Run:
     times: list[Real]
     lengths: list[Real]
     sizes: list[Real]
-    states: list[State]
+    records: list[rg.StepRecord]
 
 
-def _fixed(x: arb) -> Real:
-    return Real(lambda _: x)
+def _bound(error: Fraction | None) -> fmpq:
+    assert error is not None, "a proved step has its errors"
+    return to_fmpq(error)
+
+
+def _centre(record: rg.StepRecord) -> list[Real]:
+    return [real(to_fmpq(x)) for x in record.state]
 
 
 @_remembered
@@ -168,23 +169,21 @@ def run(case: Discretisation) -> Run:
         digits=2 * case.order + 2,
         max_steps=_MAX_STEPS,
     )
-    if result.time is None or result._witness is None:
+    if result.time is None:
         raise rg.Undecided("the run was not proved")
-    # The result's records are only approximations, so the core encloses the first steps again.
-    with precision(result._witness.bits):
-        system, states, lengths = System.of(problem), [initial_state(problem)], []
-        length = StepLength(Method(rule.scheme, r, Interval.from_ball(rule.sigma.ball()), g.beta))
+    with precision(64):
         enough = arb(_GROWTH) ** max(fmpq(1), 1 / (g.beta - 1)) * case.problem.size
-        for witness in result._witness.steps:
-            k = length(states[-1])
-            states.append(prove_step(system, rule.scheme, r, states[-1], k, witness).end)
-            lengths.append(_fixed(k[0]))
-            if states[-1].norm() > enough:
+        records: list[rg.StepRecord] = []
+        for record in result.records:
+            records.append(record)
+            if arb(to_fmpq(record.norm)) > enough:
                 break
-        if len(lengths) < 2:
-            raise rg.Undecided("the solver needed too few steps to show anything")
-        sizes = [_fixed(widen(state.central_norm(), state.radius)) for state in states]
-    return Run(real(result.time), [_fixed(s.time) for s in states], lengths, sizes, states)
+    if len(records) < 3:
+        raise rg.Undecided("the solver needed too few steps to show anything")
+    times = [_within(real(to_fmpq(x.t)), _bound(x.t_error)) for x in records]
+    sizes = [_within(_euclidean(_centre(x)), _bound(x.state_error)) for x in records]
+    lengths = [rule.sigma * size ** (1 - g.beta) for size in sizes[:-1]]
+    return Run(real(result.time), times, lengths, sizes, records)
 
 
 def _euclidean(x: Sequence[Real]) -> Real:
@@ -194,10 +193,10 @@ def _euclidean(x: Sequence[Real]) -> Real:
 def nodal_error(case: Discretisation, until: Real) -> Real:
     """‖u − U‖ at the last node that is proved to lie before `until`."""
     nodes, g = run(case), case.rule.constants
-    state = [s for s, t in zip(nodes.states, nodes.times) if (t <= until) is Truth.HOLDS][-1]
-    early, late = ends(state.time)
+    node = [x for x, t in zip(nodes.records, nodes.times) if (t <= until) is Truth.HOLDS][-1]
+    early, late = (to_fmpq(node.t) + sign * _bound(node.t_error) for sign in (-1, 1))
     exact = rg.solve(case.problem.text, until=to_fraction(late), digits=20).state.values()
     values = [real(x) for x in exact]
     drift = _euclidean(values) ** g.beta * g.alpha * (late - early)  # ‖u‖ does not fall
-    error = _euclidean([x - _fixed(y) for x, y in zip(values, state.centre)])
-    return _within(error, ceiling(drift + _fixed(state.radius)))
+    error = _euclidean([x - y for x, y in zip(values, _centre(node))])
+    return _within(error, ceiling(drift + _bound(node.state_error)))

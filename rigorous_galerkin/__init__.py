@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from .api.discrete import discrete_blowup_time as discrete_blowup_time
     from .api.march import march as march
     from .api.solve import solve as solve
-    from .api.step import StepCheck as StepCheck
     from .api.step import check_step as check_step
     from .api.verify import verify as verify
+    from .core.discrete.record import StepRecord as StepRecord
     from .core.errors import InputError as InputError
     from .core.errors import Rejected as Rejected
     from .core.errors import Undecided as Undecided
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from .results.constants import SchemeConstants as SchemeConstants
     from .results.discrete import DiscreteBlowup as DiscreteBlowup
     from .results.march import GalerkinSolution as GalerkinSolution
-    from .results.records import StepRecord as StepRecord
     from .results.solution import Solution as Solution
+    from .results.step import StepCheck as StepCheck
     from .results.verified import Verified as Verified
     from .studies.study import study as study
     from .studies.study_result import Study as Study
@@ -53,8 +53,8 @@ _HOMES = {
     "Rejected": "core.errors",
     "SchemeConstants": "results.constants",
     "Solution": "results.solution",
-    "StepCheck": "api.step",
-    "StepRecord": "results.records",
+    "StepCheck": "results.step",
+    "StepRecord": "core.discrete.record",
     "Study": "studies.study_result",
     "StudyRow": "studies.study_result",
     "Sweep": "studies.sweep",

@@ -1,35 +1,33 @@
 """`discrete_blowup_time`: the paper's Algorithm 1, with either step rule."""
 
 from dataclasses import replace
-from typing import Any
 
-from flint import fmpq
-
-from ..core.certificates.constants import BITS, growth_text, start_time
-from ..core.certificates.discrete import rho_method
-from ..core.discrete.growth import ScaledField
-from ..core.discrete.proposition import Growth, initial_norm
-from ..core.discrete.system import System
-from ..core.discrete.tail import Method
+from ..core.discrete.constants import BITS
+from ..core.discrete.rules import Rule
 from ..core.errors import InputError, Rejected, Undecided
-from ..core.expressions.expression import Expr
-from ..core.expressions.interval_arithmetic import INTERVALS
-from ..core.expressions.program import evaluate
 from ..core.language.limits import check_degree, check_digits, check_whole
-from ..core.language.printing import expression_text
-from ..core.numerics.balls import precision, to_fraction
-from ..core.numerics.interval import INFINITY, End, Interval
+from ..core.numerics.balls import precision
 from ..monitor import Monitor, Progress, Stopped, time_limited
 from ..problems.black_box import BlackBox
 from ..problems.inputs import rational
 from ..problems.problem import Problem
-from ..results.discrete import DiscreteBlowup
-from ..search.discrete.growth import obstacle
-from .constants import OUTSIDE_THE_CLASS, admissible, establish, suggested_beta
-from .discrete_approximate import approximate_time
-from .discrete_certified import certified_time
-from .discrete_run import Run
-from .options import ArithmeticName, GrowthOption, positive, read_growth, read_problem, read_scheme
+from ..results.discrete import DiscreteBlowup, Limit, proved_time, unanswered
+from ..search.discrete.approximate_time import approximate_time
+from ..search.discrete.certified_time import certified_time
+from ..search.discrete.step_log import StepLog, TooManySteps
+from ..search.discrete.step_rule import rho_rule, scale_rule
+from ..search.numbers import BeyondFloats
+from .options import (
+    ArithmeticName,
+    GrowthOption,
+    positive,
+    read_growth,
+    read_problem,
+    read_scheme,
+    require_asked,
+)
+
+_LIMITS: dict[type, Limit] = {TooManySteps: "max_steps", BeyondFloats: "floats"}
 
 
 @time_limited
@@ -66,78 +64,28 @@ def discrete_blowup_time(
         raise InputError("a tolerance is for numpy and mpmath; arb sums every step, so set digits")
     tau = None if tolerance is None else positive(tolerance, "tolerance")
     size = positive(scale, "scale") if rho is None else positive(rho, "rho")
-    constants, until, run = read_growth(problem, growth), INFINITY, None
+    given, log, blank = read_growth(problem, growth), StepLog(max_steps, monitor), None
+    power = rational(beta, "beta") if beta is not None else given.beta if given else None
+    rule: Rule
     try:
         with monitor.stoppable():
             with precision(BITS):
-                if not initial_norm(problem.initial).lo > 0:
-                    raise Undecided(
-                        "the step rule k = σ·‖U‖^(1−β) needs a start that is not 0; "
-                        + OUTSIDE_THE_CLASS
-                    )
-                rule: dict[str, Any] = {"scale": expression_text(size)}
                 if rho is None:
-                    power, constants = _scale_exponent(problem, constants, beta, arithmetic), None
+                    rule, proved = scale_rule(problem, size, power, arithmetic == "arb"), None
                 else:
-                    constants, until = _rho_constants(problem, constants, size, monitor)
-                    power = constants.beta
-                    rule = {"rho": expression_text(size), "growth": growth_text(constants)}
-
-            def method() -> Method:
-                value = evaluate(INTERVALS, size)
-                if constants is None:
-                    return Method(name, r, value, power)
-                return rho_method(name, r, constants, value)
-
-            window = None if until is INFINITY else to_fraction(until)
-            blank = DiscreteBlowup(
-                problem, name, r, arithmetic, to_fraction(power), _until=window, **rule
-            )
-            run = Run(blank, method, digits, max_steps, monitor)
+                    rule, proved = rho_rule(problem, size, given, monitor)
+            blank = unanswered(problem, name, r, rule, arithmetic)
             if isinstance(problem, Problem) and arithmetic == "arb":
-                return certified_time(problem, run)
-            return approximate_time(run, tau)
+                theorem = certified_time(problem, name, r, rule, proved, digits, log)
+                claim = theorem.claim
+                answered = claim.problem, claim.scheme, claim.degree, claim.rule
+                require_asked(answered, (problem, name, r, rule))
+                return proved_time(theorem, digits)
+            estimate = approximate_time(problem, name, r, rule, arithmetic, digits, tau, log)
+            return replace(blank, status="approximate", records=log.kept(), **estimate._asdict())
     except (Stopped, Rejected) as error:
-        if run is None:
+        if blank is None:
             raise Undecided(str(error)) from None
-        partial = replace(run.blank, records=tuple(run.records), reason=str(error))
-        details = getattr(error, "details", None)
+        limit, details = _LIMITS.get(type(error)), getattr(error, "details", None)
+        partial = replace(blank, records=log.kept(), reason=str(error), limit=limit)
         raise Undecided(str(error), steps=partial.steps, details=details, partial=partial) from None
-
-
-def _rho_constants(
-    problem: Problem | BlackBox, given: Growth | None, rho: Expr, monitor: Monitor
-) -> tuple[Growth, End]:
-    if isinstance(problem, Problem):
-        return establish(problem, given, rho, monitor)
-    if given is None:
-        raise InputError("rho needs the growth constants of a BlackBox: pass growth=...")
-    if not given.cF < initial_norm(problem.initial).lo:
-        raise InputError("Proposition 2 needs ‖u₀‖ > cF")
-    admissible(given, initial_norm(problem.initial), rho)
-    return given, INFINITY
-
-
-def _scale_exponent(
-    problem: Problem | BlackBox, given: Growth | None, beta: object, arithmetic: str
-) -> fmpq:
-    """β, unless it is already clear that the norms cannot be shown to tend to infinity."""
-    power = rational(beta, "beta") if beta is not None else given.beta if given else None
-    if power is not None and not power > 1:
-        raise InputError("beta must be above 1")
-    if isinstance(problem, BlackBox):
-        if power is None:
-            raise InputError("scale needs the exponent β of a BlackBox: pass beta=...")
-        return power
-    system = System.of(problem)
-    power = power or suggested_beta(system)
-    if arithmetic == "arb" or system.dimension == 1:
-        y = obstacle(ScaledField(system, power), Interval(start_time(problem).lo, INFINITY))
-        if y is not None:
-            where = ", ".join(f"{round(x, 3) + 0:g}" for x in y)
-            where = "of either sign" if len(y) == 1 else f"in the direction ({where})"
-            raise Undecided(
-                f"with β = {power}, no δ > 0 gives (F, u) ≥ δ‖u‖^(1+β) for large u {where}, so "
-                f"the steps cannot be summed; {OUTSIDE_THE_CLASS}"
-            )
-    return power

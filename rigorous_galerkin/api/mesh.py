@@ -2,42 +2,38 @@
 
 from collections.abc import Iterable, Mapping
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
+from ..core.discrete.mesh import Mesh
 from ..core.discrete.spaces import Space, identity
 from ..core.errors import InputError, Rejected
 from ..core.expressions.expression import Expr
 from ..core.language.limits import check_degree, check_whole
 from ..core.numerics.balls import precision
+from ..core.numerics.legendre import Scheme
 from ..problems.inputs import constant
 from .options import positive
 
 _BITS = 1024  # at which a basis must be seen to be independent
 
 
-class Mesh(NamedTuple):
-    """`spaces` has the same object wherever H_m stays the same, and None for the plain ℝⁿ."""
-
-    lengths: list[Expr]
-    degrees: list[int]
-    spaces: list[Space | None]
-
-
-def read_mesh(n: int, steps: object, degrees: object, gram: object, subspaces: object) -> Mesh:
-    lengths = [positive(k, f"step {m}") for m, k in enumerate(_listed(steps, "steps"), 1)]
+def read_mesh(
+    n: int, scheme: Scheme, steps: object, degrees: object, gram: object, subspaces: object
+) -> Mesh:
+    lengths = tuple(positive(k, f"step {m}") for m, k in enumerate(_listed(steps, "steps"), 1))
     if not lengths:
         raise InputError("steps must hold at least one step length")
     if not _is_list(degrees):
         degrees = [degrees] * len(lengths)
-    orders = [check_degree(r) for r in _one_each(degrees, "degrees", len(lengths))]
+    orders = tuple(map(check_degree, _one_each(degrees, "degrees", len(lengths))))
     if gram is None and subspaces is None:
-        return Mesh(lengths, orders, [None] * len(lengths))
+        return Mesh(scheme, lengths, orders, (None,) * len(lengths))
     inner = identity(n) if gram is None else _matrix(gram, n, "gram")
     if len(inner) != n or any(inner[i][j] is not inner[j][i] for i in range(n) for j in range(i)):
         raise InputError(f"gram must be a symmetric {n} × {n} matrix")
     with precision(_BITS):
         try:
-            whole = Space(inner, identity(n))
+            whole = Space.whole(inner)
         except Rejected:
             raise InputError("gram is not proved to be positive definite") from None
         known: dict[object, Space] = {tuple(map(tuple, identity(n))): whole}
@@ -51,11 +47,11 @@ def read_mesh(n: int, steps: object, degrees: object, gram: object, subspaces: o
                 vectors = _matrix(entry, n, what)
             key = tuple(map(tuple, vectors))
             try:
-                known[key] = known.get(key) or Space(inner, vectors)
+                known[key] = known.get(key) or whole.span(vectors)
             except Rejected:
                 raise InputError(f"the vectors of {what} are not proved independent") from None
             spaces.append(known[key])
-    return Mesh(lengths, orders, spaces)
+    return Mesh(scheme, lengths, orders, tuple(spaces))
 
 
 def _is_list(value: object) -> bool:

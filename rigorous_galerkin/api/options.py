@@ -1,14 +1,15 @@
-"""Reading the options that the Galerkin drivers share."""
+"""Reading the options that the Galerkin functions share."""
 
 from collections.abc import Mapping
 from typing import Literal, TypeAlias
 
-from ..core.certificates.constants import BITS, SCHEMES
+from ..core.discrete.chi import SCHEMES
+from ..core.discrete.constants import BITS
 from ..core.discrete.proposition import Growth
-from ..core.errors import InputError
-from ..core.expressions.expression import TIME, Expr, unknowns, walk
+from ..core.errors import InputError, require
+from ..core.expressions.expression import Expr
 from ..core.expressions.interval_arithmetic import INTERVALS
-from ..core.expressions.program import Program, evaluate
+from ..core.expressions.program import evaluate
 from ..core.language.ivp import has_ranges
 from ..core.numerics.balls import precision
 from ..core.numerics.legendre import Scheme
@@ -16,8 +17,6 @@ from ..problems.black_box import BlackBox
 from ..problems.inputs import constant, growth_values
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
-from ..results.statement import problem_heading
-from ..search.numbers import Floats, Multiprecision, Numbers, RightSide
 
 ArithmeticName: TypeAlias = Literal["arb", "mpmath", "numpy"]
 GrowthOption: TypeAlias = str | Mapping[str, object] | None
@@ -50,10 +49,6 @@ def provable(problem: Problem | BlackBox | str) -> Problem:
     return as_problem(problem)
 
 
-def heading(problem: Problem | BlackBox) -> str:
-    return problem_heading(problem) if isinstance(problem, Problem) else f"Problem: {problem}"
-
-
 def read_scheme(scheme: object) -> Scheme:
     for name in SCHEMES:
         if isinstance(scheme, str) and scheme.lower() == name.lower():
@@ -80,17 +75,6 @@ def read_growth(problem: Problem | BlackBox, growth: GrowthOption) -> Growth | N
     return given
 
 
-def approximate_numbers(arithmetic: str, bits: int) -> Numbers:
-    return Floats() if arithmetic == "numpy" else Multiprecision(bits)
-
-
-def right_sides(
-    problem: Problem | BlackBox, numbers: Numbers
-) -> tuple[RightSide, RightSide | None]:
-    """F, and the arguments of each abs in it, if there are any to be seen."""
-    if isinstance(problem, BlackBox):
-        return problem._right_side(numbers), None
-    inputs = (TIME, *unknowns(len(problem.field)))
-    arguments = [node.args[0] for node in walk(problem.field) if node.op == "abs"]
-    kinks = numbers.right_side(Program(inputs, arguments)) if arguments else None
-    return numbers.right_side(Program(inputs, problem.field)), kinks
+def require_asked(answered: object, asked: object) -> None:
+    """A theorem about anything else would be true, but no answer."""
+    require(answered == asked, "the search answered the question that was asked")

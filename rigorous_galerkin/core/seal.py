@@ -30,9 +30,12 @@ class Sealed:
         raise TypeError(f"only the core makes a {type(self).__name__}")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Witness:
     """A guess. It is exact and immutable, so a live run checks what a certificate would hold."""
+
+    # Not slots=True: subclasses would inherit its pickling, and misread a pickled __dict__.
+    __slots__ = ()
 
     def __post_init__(self) -> None:
         if not _is_exact(tuple(getattr(self, field.name) for field in fields(self))):

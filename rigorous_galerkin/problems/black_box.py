@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..core.errors import DomainError, InputError
+from ..core.errors import InputError
 from ..core.language.meaning import Range
 from ..core.language.printing import expression_text
-from ..search.numbers import Floats, Numbers, RightSide, Rows
 from .inputs import constant
 
 
@@ -42,32 +41,3 @@ class BlackBox:
 
     def __repr__(self) -> str:
         return f"BlackBox({getattr(self.f, '__name__', type(self.f).__name__)})"
-
-    def _right_side(self, numbers: Numbers) -> RightSide:
-        import mpmath
-        import numpy
-
-        kind, dtype = (float, float) if isinstance(numbers, Floats) else (mpmath.mpmathify, object)
-
-        def at(t: Any, *u: Any) -> list[Any]:
-            try:
-                returned = self.f(t, numpy.array(u, dtype=dtype))
-            except (ArithmeticError, ValueError) as error:
-                raise DomainError(f"f raised {type(error).__name__}: {error}") from error
-            values = numpy.asarray(returned, dtype=object).ravel()
-            if len(values) != len(u):
-                raise InputError(f"f returned {len(values)} values for {len(u)} unknowns")
-            if any(isinstance(x, complex | mpmath.mpc) for x in values):
-                raise DomainError("f returned a complex number")
-            try:
-                result = [kind(x) for x in values]
-            except (TypeError, ValueError):
-                raise InputError(f"f must return real numbers, not {returned!r:.60}") from None
-            if numbers.size(result) == float("inf"):
-                raise DomainError("f returned a value that is not finite")
-            return result
-
-        def evaluate(rows: Rows) -> Rows:
-            return [list(row) for row in zip(*map(at, *rows))]
-
-        return evaluate

@@ -4,16 +4,20 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ..core.certificates import constants as core
 from ..core.certificates.certificate import Certificate
+from ..core.discrete.constants import Claim, EmptyWitness
 from ..core.discrete.growth import CONDITIONS
+from ..core.discrete.nodes import require_type
 from ..core.discrete.proposition import Growth
-from ..core.numerics.balls import to_fmpq
-from ..core.numerics.decimals import lower_text, nearest_text
+from ..core.language.printing import expression_text
+from ..core.numerics.balls import to_fmpq, to_fraction
+from ..core.numerics.decimals import exact_text, lower_text, nearest_text
 from ..core.numerics.enclosure import Enclosure
-from ..problems.problem import Problem
+from ..core.numerics.interval import INFINITY, End
+from ..core.theorem import Theorem
+from ..problems.problem import Problem, public
+from .heading import for_all_data, heading
 from .result import Result
-from .statement import problem_heading
 
 _DIGITS = 8
 
@@ -57,7 +61,7 @@ class GrowthConstants(Result):
     @property
     def growth(self) -> str:
         """The five constants, as the option `growth` takes them."""
-        return core.growth_text(self._growth())
+        return self._growth().text()
 
     def _growth(self) -> Growth:
         return Growth(*(to_fmpq(getattr(self, name)) for name in Growth._fields))
@@ -87,19 +91,20 @@ class GrowthConstants(Result):
         def between(x: Enclosure) -> str:
             return "[{}, {}]".format(*x.decimals(_DIGITS))
 
-        window = "at all times" if self.until is None else f"up to time {until_text(self.until)}"
+        window = "on" if self.until is None else f"up to time {until_text(self.until)}"
+        region = "‖u‖ ≥ cF" if self.cF else "u ≠ 0"
         lines = [
-            problem_heading(self.problem),
-            f"Proved: {self.growth}",
-            f"For ‖u‖ ≥ cF {window}: " + ", ".join(CONDITIONS.values()) + ".",
-            "The last is the paper's Lipschitz condition for points joined within ‖u‖ ≥ cF.",
+            heading(self.problem),
+            f"Proved{for_all_data(self.problem)}: {self.growth}",
+            f"For {region} from the start {window}: " + ", ".join(CONDITIONS.values()) + ".",
+            f"The last is the paper's Lipschitz condition for points joined within {region}.",
             f"Ψ is 0 at ρ ≈ {near(self.psi_zero)}. "
             f"Every ρ in (0, {lower_text(self.rho_max, _DIGITS)}] is admissible.",
             f"The true blow-up time lies in {between(self.time)}.",
             f"At ρ = ρ₀ = {self.rho}, Ψ ≈ {near(self.psi)}, and for every degree:",
         ]
         for name, x in (("cG", self.cG), ("dG", self.dG)):
-            time = f"in {between(x.time)}" if x.time else "not bounded within this window"
+            time = f"in {between(x.time)}" if x.time else "not proved to lie within this window"
             lines.append(
                 f"  {name} (c = {x.c}): C₀ ≈ {near(x.C0)}, C₁ ≈ {near(x.C1)}, μ ≈ {near(x.mu)}, "
                 f"discrete time {time}"
@@ -115,11 +120,32 @@ class GrowthConstants(Result):
             "rho": self.rho,
             **{name: time.to_json(_DIGITS) for name, time in times if time},
         }
-        return Certificate("constants", self.problem.text, claim, core.Witness())
+        return Certificate("constants", self.problem.text, claim, EmptyWitness())
+
+
+def proved_constants(theorem: Theorem[Claim, EmptyWitness]) -> GrowthConstants:
+    require_type(theorem, Theorem)
+    claim = theorem.claim
+    numbers, times = claim.numbers, dict(claim.discrete)
+    assert numbers is not None and claim.rho is not None, "a certificate's claim has no numbers"
+    alpha, beta, delta, gamma, cF = map(to_fraction, claim.growth)
+    return GrowthConstants(
+        public(claim.problem),
+        *(alpha, beta, delta, gamma, cF),
+        until=window_end(claim.until),
+        psi_zero=numbers.psi_zero,
+        rho_max=numbers.rho_max,
+        rho=expression_text(claim.rho),
+        psi=numbers.psi,
+        time=claim.time,
+        cG=SchemeConstants(*numbers.cG, times.get("cG")),
+        dG=SchemeConstants(*numbers.dG, times.get("dG")),
+    )
+
+
+def window_end(until: End) -> Fraction | None:
+    return None if until is INFINITY else to_fraction(until)
 
 
 def until_text(until: Fraction | None) -> str | None:
-    """Exact: a window ends at a decimal."""
-    if until is None:
-        return None
-    return lower_text(until, until.numerator.bit_length() + until.denominator.bit_length())
+    return None if until is None else exact_text(until)

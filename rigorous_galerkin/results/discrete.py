@@ -1,24 +1,33 @@
 """The result of `discrete_blowup_time`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from ..api.options import heading
 from ..core.certificates.certificate import Certificate
-from ..core.certificates.discrete import Witness
+from ..core.discrete.blowup import Claim, DiscreteWitness
+from ..core.discrete.nodes import require_type
+from ..core.discrete.record import StepRecord
+from ..core.discrete.rules import Rule, ScaleRule
+from ..core.language.ivp import has_ranges
+from ..core.language.printing import expression_text
+from ..core.numerics.balls import to_fraction
 from ..core.numerics.decimals import nearest_text
 from ..core.numerics.enclosure import Enclosure
 from ..core.numerics.legendre import Scheme
+from ..core.theorem import Theorem
 from ..problems.black_box import BlackBox
-from ..problems.problem import Problem
-from .constants import until_text
+from ..problems.problem import Problem, public
+from .constants import until_text, window_end
 from .files import PathLike
-from .records import StepRecord, checked_sentence, write_records
+from .heading import for_all_data, heading
+from .records import checked_sentence, write_records
 from .result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Limit: TypeAlias = Literal["max_steps", "floats"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,6 +36,7 @@ class DiscreteBlowup(Result):
 
     If `status` is "proved", `time` encloses it. If it is "approximate", there is only `value`, and
     `digits` is an estimate. The `partial` of an Undecided has the status "undecided", and neither.
+    Its `limit` says if it was `max_steps` or the range of floats that ended it.
     """
 
     problem: Problem | BlackBox
@@ -44,7 +54,8 @@ class DiscreteBlowup(Result):
     reason: str | None = None
     records: tuple[StepRecord, ...] = ()
     _until: Fraction | None = None
-    _witness: Witness | None = field(default=None, compare=False)
+    _witness: DiscreteWitness | None = field(default=None, compare=False)
+    limit: Limit | None = field(default=None, compare=False)
 
     @property
     def steps(self) -> int:
@@ -59,7 +70,9 @@ class DiscreteBlowup(Result):
         """The nodes, their norms and the steps, also written to `path` (.png, .svg or .pdf)."""
         from .figures.discrete import plot_discrete
 
-        return plot_discrete(self, path)
+        subject = f"Nodes of {self.scheme}({self.degree})"
+        answer = self.value, self.time, self.digits
+        return plot_discrete(subject, self.status, self.problem, self.records, *answer, path)
 
     def write_steps(self, path: PathLike) -> None:
         """A CSV file with a row for each step."""
@@ -95,7 +108,8 @@ class DiscreteBlowup(Result):
         lines = [heading(self.problem), f"Method: {self.scheme}({self.degree}), with {rule}"]
         if self.time is not None:
             lines += [
-                f"Proved, to {self.digits} digits: the discrete solution blows up at a time in",
+                f"Proved{for_all_data(self.problem)}, to {self.digits} digits: "
+                "the discrete solution blows up at a time in",
                 f"  {self.time}",
                 checked_sentence(self.records),
                 "For all later steps they follow from growth bounds, which also enclose their sum.",
@@ -116,3 +130,31 @@ class DiscreteBlowup(Result):
         if self.rho is not None:
             claim["until"] = until_text(self._until)
         return Certificate("discrete", self.problem.text, claim, self._witness)
+
+
+def unanswered(
+    problem: Problem | BlackBox, scheme: Scheme, degree: int, rule: Rule, arithmetic: str
+) -> DiscreteBlowup:
+    """The question, with the status "undecided"."""
+    blank = DiscreteBlowup(problem, scheme, degree, arithmetic, to_fraction(rule.beta))
+    if isinstance(rule, ScaleRule):
+        return replace(blank, scale=expression_text(rule.scale))
+    rho, until = expression_text(rule.rho), window_end(rule.until)
+    return replace(blank, rho=rho, growth=rule.growth.text(), _until=until)
+
+
+def proved_time(theorem: Theorem[Claim, DiscreteWitness], asked: int) -> DiscreteBlowup:
+    require_type(theorem, Theorem)
+    claim = theorem.claim
+    digits = claim.time.digits(asked)
+    cause = "range of the data" if has_ranges(claim.problem) else "working precision"
+    return replace(
+        unanswered(public(claim.problem), claim.scheme, claim.degree, claim.rule, "arb"),
+        status="proved",
+        time=claim.time,
+        value=claim.time.midpoint,
+        digits=digits,
+        reason=f"the {cause} limits the digits" if digits < asked else None,
+        records=claim.records,
+        _witness=theorem.witness,
+    )

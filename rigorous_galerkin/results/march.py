@@ -1,47 +1,36 @@
 """The result of `march`: a piecewise polynomial."""
 
-from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
 
-from flint import arb, arb_poly
-
-from ..api.options import heading
-from ..core.discrete.system import range_of
+from ..core.certificates.certificate import Certificate
+from ..core.discrete.dense import Piece, Piecewise
+from ..core.discrete.march import Claim
+from ..core.discrete.mesh import Mesh
+from ..core.discrete.nodes import require_type
+from ..core.discrete.record import StepRecord
 from ..core.errors import InputError
-from ..core.expressions.interval_arithmetic import INTERVALS
-from ..core.expressions.program import evaluate
+from ..core.language.ivp import has_ranges
 from ..core.language.limits import check_whole
-from ..core.numerics.balls import bits_for, precision, to_fmpq
-from ..core.numerics.decimals import nearest_text
+from ..core.numerics.balls import bits_for, precision
+from ..core.numerics.decimals import exact_text, nearest_text
 from ..core.numerics.enclosure import Enclosure
-from ..core.numerics.galerkin_tables import guard_bits
 from ..core.numerics.interval import Interval
-from ..core.numerics.legendre import Scheme, step_basis
+from ..core.numerics.legendre import Scheme
+from ..core.theorem import Theorem
 from ..problems.black_box import BlackBox
 from ..problems.inputs import constant
-from ..problems.problem import Problem
+from ..problems.problem import Problem, public
 from .files import PathLike
-from .records import StepRecord, checked_sentence, write_records
+from .heading import for_all_data, heading
+from .records import checked_sentence, write_records
 from .result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-
-class Polynomial(NamedTuple):
-    """One unknown on one step: within `error` of start + Σ slopes_j·B_j."""
-
-    start: Fraction
-    slopes: tuple[Fraction, ...]
-    error: Fraction
-
-
-class Piece(NamedTuple):
-    length: Enclosure
-    unknowns: tuple[Polynomial, ...]
-    continuous: bool  # with the piece before
+_TIME_DIGITS = 17
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +51,7 @@ class GalerkinSolution(Result):
     records: tuple[StepRecord, ...]
     _pieces: tuple[Piece, ...]
     _bits: int
+    _has_spaces: bool = field(default=False, compare=False)
 
     @property
     def steps(self) -> int:
@@ -72,71 +62,51 @@ class GalerkinSolution(Result):
         if side not in ("left", "right"):
             raise InputError(f'side must be "left" or "right", not {side!r}')
         with precision(self._bits):
-            expression = constant(t, "t")
-            time = evaluate(INTERVALS, expression)
-            if expression is self.problem.start:
-                return self.left(0) if side == "left" else self.right(0)
-            when, start = Enclosure.of(time), self.nodes[0]
-            # Piece m covers (t_(m−1), t_m] from the left. Take each that may hold t.
-            find = bisect_left if side == "left" else bisect_right
-            first = max(find(self.nodes, when.lower, key=lambda node: node.upper), 1)
-            last = min(find(self.nodes, when.upper, key=lambda node: node.lower), self.steps)
-            values = [self._at(m, self._local(m, time)) for m in range(first, last + 1)]
-            if side == "left" and when.lower <= start.upper and start.lower <= when.upper:
-                values.insert(0, self._left(0))  # t may be t_0, written in another way
-            if not values:
-                ends = (nearest_text(self.nodes[m].midpoint, 17) for m in (0, -1))
+            time = constant(t, "t")
+            if self.arithmetic == "arb":
+                value = self._dense().at(time, side)
+            else:
+                value = (self._dense().candidates(time, side) or [[]])[0 if side == "left" else -1]
+            if not value:
+                start, end = (_time_text(self.nodes[m]) for m in (0, -1))
                 raise InputError(
-                    f"U has no value at t = {t} from the {side}: the mesh is [{', '.join(ends)}]"
+                    f"U has no value at t = {t} from the {side}: the mesh is from {start} to {end}"
                 )
-            if self.arithmetic != "arb":
-                return self._shown(values[0 if side == "left" else -1])
-            return self._shown([_hull(column) for column in zip(*values)])
+            return self._shown(value)
 
     def left(self, m: int) -> Any:
         """U(t_m⁻), for m = 0..M. For m = 0 it is the initial value."""
         with precision(self._bits):
-            return self._shown(self._left(check_whole(m, "the node", 0, self.steps)))
+            return self._shown(self._dense().left(check_whole(m, "the node", 0, self.steps)))
 
     def right(self, m: int) -> Any:
         """U(t_m⁺), for m = 0..M − 1."""
         with precision(self._bits):
-            return self._shown(self._at(check_whole(m, "the node", 0, self.steps - 1) + 1, arb(0)))
+            return self._shown(self._dense().right(check_whole(m, "the node", 0, self.steps - 1)))
 
     def jump(self, m: int) -> Any:
         """U(t_m⁺) − U(t_m⁻), for m = 0..M − 1. A cG solution jumps only where H_m changes."""
         m = check_whole(m, "the node", 0, self.steps - 1)
         with precision(self._bits):
-            if self._pieces[m].continuous:
-                return self._shown([Interval(0)] * len(self.problem.names))
-            return self._shown([a - b for a, b in zip(self._at(m + 1, arb(0)), self._left(m))])
+            return self._shown(self._dense().jump(m))
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The solution, its norm and its steps, also written to `path` (.png, .svg or .pdf)."""
         from .figures.discrete import plot_march
 
-        return plot_march(self, path)
+        subject, solution = f"{self.scheme} solution", self._dense()
+        proved = self.arithmetic == "arb"
+        return plot_march(
+            subject, self.status, self.problem, self.records, solution, self._bits, proved, path
+        )
 
     def write_steps(self, path: PathLike) -> None:
         """A CSV file with a row for each step."""
         write_records(self.records, path, max(self.digits + 2, 17))
 
-    def _left(self, m: int) -> list[Interval]:
-        return self._at(m, arb(1)) if m else list(map(range_of, self.problem.initial))
-
-    def _local(self, m: int, time: Interval) -> arb:
-        share = (time - _interval(self.nodes[m - 1])) / _interval(self._pieces[m - 1].length)
-        return Interval(min(max(share.lo, 0), 1), max(min(share.hi, 1), 0)).ball()
-
-    def _at(self, m: int, s: arb) -> list[Interval]:
-        r = self.records[m - 1].degree
-        with precision(self._bits + guard_bits(r)):
-            basis = [arb_poly(b)(s) for b in step_basis(self.scheme, r)]
-            values = []
-            for start, slopes, error in self._pieces[m - 1].unknowns:
-                value = sum((b * to_fmpq(g) for b, g in zip(basis, slopes)), arb(to_fmpq(start)))
-                values.append(Interval.from_ball(value) + Interval(-to_fmpq(error), to_fmpq(error)))
-            return values
+    def _dense(self) -> Piecewise:
+        problem = self.problem
+        return Piecewise(problem.start, problem.initial, self.scheme, self.nodes, self._pieces)
 
     def _shown(self, values: list[Interval]) -> Any:
         enclosures = tuple(map(Enclosure.of, values))
@@ -154,7 +124,7 @@ class GalerkinSolution(Result):
 
     def _end(self) -> dict[str, Enclosure]:
         with precision(self._bits):
-            return dict(zip(self.problem.names, map(Enclosure.of, self._left(self.steps))))
+            return dict(zip(self.problem.names, map(Enclosure.of, self._dense().left(self.steps))))
 
     def to_json(self) -> dict[str, Any]:
         state = {
@@ -167,11 +137,13 @@ class GalerkinSolution(Result):
         return {**answer, **({"reason": self.reason} if self.reason else {})}
 
     def __repr__(self) -> str:
-        proved, end = self.arithmetic == "arb", nearest_text(self.nodes[-1].midpoint, 17)
+        proved = self.arithmetic == "arb"
+        verdict = f"Proved{for_all_data(self.problem)}" if proved else "Approximate"
+        spaces = " in the given inner product and spaces" * self._has_spaces
         lines = [
             heading(self.problem),
-            f"{'Proved' if proved else 'Approximate'}: the {self.scheme} solution after "
-            f"{self.steps} steps, at time {end}, has",
+            f"{verdict}: the {self.scheme} solution{spaces} after {self.steps} steps, "
+            f"at time {_time_text(self.nodes[-1])}, has",
         ]
         for name, x in self._end().items():
             value = f"in {x}" if proved else f"≈ {nearest_text(x.midpoint, self.digits)}"
@@ -179,10 +151,43 @@ class GalerkinSolution(Result):
         lines += [checked_sentence(self.records)] if proved else []
         return "\n".join([*lines, *([f"Note: {self.reason}"] if self.reason else [])])
 
+    def _certificate(self) -> Certificate:
+        raise InputError("the result of `march` has no certificate, even when it is proved")
 
-def _interval(x: Enclosure) -> Interval:
-    return Interval(to_fmpq(x.lower), to_fmpq(x.upper))
+
+def proved_solution(theorem: Theorem[Claim, None], asked: int) -> GalerkinSolution:
+    require_type(theorem, Theorem)
+    claim = theorem.claim
+    cause = "range of the data" if has_ranges(claim.problem) else "precision"
+    digits, reason = _digits(claim.digits, asked, cause)
+    parts = claim.nodes, claim.records, claim.pieces, claim.bits, claim.mesh.spaces[0] is not None
+    return GalerkinSolution(
+        public(claim.problem), claim.mesh.scheme, "arb", "proved", digits, reason, *parts
+    )
 
 
-def _hull(values: tuple[Interval, ...]) -> Interval:
-    return Interval(min(x.lo for x in values), max(x.hi for x in values))
+def approximate_solution(
+    problem: Problem | BlackBox,
+    mesh: Mesh,
+    arithmetic: str,
+    times: Sequence[Interval],
+    steps: Sequence[tuple[Piece, StepRecord]],
+    bits: int,
+    reached: int,
+    asked: int,
+) -> GalerkinSolution:
+    nodes = tuple(map(Enclosure.of, times[: len(steps) + 1]))
+    pieces, records = tuple(piece for piece, _ in steps), tuple(record for _, record in steps)
+    digits, reason = _digits(reached, asked, "precision")
+    parts = nodes, records, pieces, bits, mesh.spaces[0] is not None
+    return GalerkinSolution(problem, mesh.scheme, arithmetic, "approximate", digits, reason, *parts)
+
+
+def _digits(reached: int, asked: int, cause: str) -> tuple[int, str | None]:
+    return min(reached, asked), f"the {cause} limits the digits" if reached < asked else None
+
+
+def _time_text(node: Enclosure) -> str:
+    if node.width == 0 and len(text := exact_text(node.lower)) <= 2 * _TIME_DIGITS:
+        return text
+    return f"about {nearest_text(node.midpoint, _TIME_DIGITS)}"

@@ -15,7 +15,8 @@ from ..core.errors import DomainError
 from ..core.expressions.ball_arithmetic import BALLS
 from ..core.expressions.expression import FUNCTIONS
 from ..core.expressions.program import Arithmetic, Program
-from ..core.numerics.balls import MAX_EXPONENT, precision
+from ..core.numerics.balls import precision
+from ..core.numerics.dyadic import binary_fraction, fraction_of
 
 Number: TypeAlias = Any  # a float, an mpf or an arb
 Rows: TypeAlias = list[list[Number]]
@@ -35,16 +36,12 @@ def log2(x: arb) -> float:
     return math.log2(abs(int(mantissa))) + int(exponent)
 
 
-def binary_fraction(mantissa: int, exponent: int) -> Fraction:
-    if abs(exponent) > MAX_EXPONENT:
-        raise DomainError("a value is too large or too small to write down")
-    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+def log2_of(x: Fraction) -> float:
+    return math.log2(abs(x.numerator)) - math.log2(x.denominator) if x else -math.inf
 
 
-def fraction_of(x: arb) -> Fraction:
-    """The midpoint of a finite ball."""
-    mantissa, exponent = x.mid().man_exp()
-    return binary_fraction(int(mantissa), int(exponent))
+class BeyondFloats(DomainError):
+    """A value may have left the range of floats."""
 
 
 class Numbers(ABC):
@@ -162,7 +159,7 @@ class Floats(Numbers):
             for i, row in enumerate(outputs):
                 values[i] = row
             if not numpy.isfinite(values).all():
-                raise DomainError("F is undefined, or beyond the range of floats")
+                raise BeyondFloats("F is undefined, or beyond the range of floats")
             result: Rows = values.tolist()
             return result
 
@@ -210,6 +207,10 @@ class Multiprecision(Numbers):
                 raise DomainError("F divides by 0, or overflows") from None
 
         return evaluate
+
+
+def approximate_numbers(arithmetic: str, bits: int) -> Numbers:
+    return Floats() if arithmetic == "numpy" else Multiprecision(bits)
 
 
 @cache

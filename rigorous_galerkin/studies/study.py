@@ -8,7 +8,6 @@ from itertools import product
 
 from ..api.options import GrowthOption, positive, provable, read_growth, read_scheme
 from ..core.certificates.claims import read_enclosure
-from ..core.certificates.constants import growth_text
 from ..core.errors import InputError
 from ..core.language.ivp import has_ranges
 from ..core.language.limits import check_degree
@@ -66,7 +65,7 @@ def study(
         sizes = _read_sizes(scale if rho is None else rho, rule)
         constants = {} if beta is None else {"beta": str(rational(beta, "beta"))}
         if growth is not None and (given := read_growth(parsed, growth)):
-            constants["growth"] = growth_text(given)
+            constants["growth"] = given.text()
         return parsed, names, orders, sizes, constants
 
     problem, names, orders, sizes, constants = batch.prepare(read)

@@ -4,11 +4,9 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from ..api.discrete_run import log2_of
 from ..api.march import march
-from ..core.certificates.constants import BITS
+from ..core.discrete.constants import BITS
 from ..core.discrete.proposition import initial_norm
-from ..core.discrete.system import System, initial_state
 from ..core.errors import Undecided
 from ..core.language.printing import expression_text
 from ..core.numerics.balls import precision
@@ -17,7 +15,8 @@ from ..monitor import Progress
 from ..problems.inputs import constant
 from ..problems.problem import Problem
 from ..results.discrete import DiscreteBlowup
-from ..search.discrete.hypotheses import BallFinder
+from ..search.discrete.first_step import longest_first_step
+from ..search.numbers import log2_of
 from .batch import pass_on_interrupt
 from .store import Row
 from .study_point import Point, digits_needed, true_time
@@ -69,8 +68,7 @@ def _first_step(
 def _coarsest_octave(problem: Problem, beta: Fraction, progress: Progress) -> int:
     """The largest e for which, with the scale 2^e, the steps of both schemes are seen to pass."""
     with precision(BITS):
-        finder = BallFinder(System.of(problem), lambda: progress("choosing the scales"))
-        longest = finder.longest(initial_state(problem))
+        longest = longest_first_step(problem, lambda: progress("choosing the scales"))
         size = float(initial_norm(problem.initial).ball().log()) / math.log(2)
     first = math.floor(log2_of(longest) + float(beta - 1) * size) if longest else -2
     for octave in range(first, first - _MOST_HALVINGS, -1):
@@ -84,10 +82,10 @@ def _coarsest_octave(problem: Problem, beta: Fraction, progress: Progress) -> in
 def _failure(point: Point, progress: Progress) -> str | None:
     """Why the scale is too large, if it is. Floats give the mesh, and `march` checks its start."""
     run = point.run("numpy", 3, progress, max_steps=_PROBE_STEPS)
-    if "range of floats" in str(run.reason):
+    if run.limit == "floats":
         run = point.run("mpmath", 3, progress, max_steps=_PROBE_STEPS)
     if run.value is None:
-        if f"limit of {_PROBE_STEPS} steps" in str(run.reason):
+        if run.limit == "max_steps":
             raise Undecided(
                 f"with β = {run.beta} and the scale {run.scale}, the discrete solution is not seen "
                 f"to blow up within {_PROBE_STEPS} steps; {_ADVICE}"

@@ -88,7 +88,7 @@ def measure(point: Point, known: Row, certify: bool, progress: Progress) -> Row:
     if certify or not (error and error.is_resolved()):
         # In more dimensions the proof of the growth conditions can take very long.
         arithmetics = ["arb"] if certify or len(floats.problem.names) <= 2 else []
-        if not certify and (error or "range of floats" in str(floats.reason)):
+        if not certify and (error or floats.limit == "floats"):
             arithmetics.append("mpmath")
         for arithmetic in arithmetics:
             run, error = _refine(point, arithmetic, digits, truth, progress)

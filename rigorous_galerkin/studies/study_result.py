@@ -6,13 +6,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..api.discrete_run import log2_of
 from ..core.certificates.claims import read_number
 from ..core.numerics.decimals import decimal_exponent, nearest_text
 from ..core.numerics.enclosure import Enclosure
 from ..problems.problem import Problem
 from ..results.files import PathLike
 from ..results.statement import problem_heading
+from ..search.numbers import log2_of
 from .rows_as_text import aligned
 from .store import Row
 from .study_point import expected_order

@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_poly
 from ..errors import require
 from ..numerics.legendre import Scheme, legendre, step_basis
 
+SCHEMES: tuple[Scheme, ...] = ("cG", "dG")
 _MAX_DEPTH = 40
 
 

@@ -5,6 +5,7 @@ With u = y/s and ‖y‖ = 1, put f = s^β·F and J = s^(β−1)·D_uF. The thre
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -16,6 +17,7 @@ from ..expressions.expression import ONE, TIME, ZERO, Expr, unknowns
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
 from ..expressions.scaling import INVERSE_S, S, part_at, s_range, scale
+from ..language.ivp import Ivp
 from ..numerics.balls import CRUDE_BITS, precision
 from ..numerics.interval import INFINITY, Interval
 from ..numerics.sphere import Box, holds_on_sphere
@@ -41,16 +43,32 @@ class Region(NamedTuple):
     sign: int = 0
 
 
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class ScaledField:
-    def __init__(self, system: System, beta: fmpq) -> None:
-        require(beta > 1, "β > 1")
-        self.system, self.beta = system, beta
+    """f and J for one problem and one β."""
+
+    problem: Ivp
+    beta: fmpq
+    system: System
+    f: tuple[Expr, ...]
+    J: tuple[Expr, ...]
+    inputs: tuple[Expr, ...]
+    _programs: dict[Name, tuple[Program, int]]
+
+    def __init__(self, problem: Ivp, beta: fmpq) -> None:
+        require(type(beta) is fmpq and beta > 1, "β > 1")
+        system = System.of(problem)
         field, y = system.field, unknowns(system.dimension)
         scaled = scale([*field.components, *field.slopes], dict.fromkeys(y, fmpq(1)))
-        self.f = [part_at(x, beta) for x in scaled[: len(y)]]
-        self.J = [part_at(x, beta - 1) for x in scaled[len(y) :]]
-        self.inputs = (TIME, S, INVERSE_S, *system.symbols, *y)
-        self._programs: dict[Name, tuple[Program, int]] = {}
+        vars(self).update(
+            problem=problem,
+            beta=beta,
+            system=system,
+            f=tuple(part_at(x, beta) for x in scaled[: len(y)]),
+            J=tuple(part_at(x, beta - 1) for x in scaled[len(y) :]),
+            inputs=(TIME, S, INVERSE_S, *system.symbols, *y),
+            _programs={},
+        )
 
     def _quantities(self, name: Name) -> list[Expr]:
         """‖f‖², or (f, y), or the lower triangle of JᵀJ, row by row."""
@@ -72,12 +90,15 @@ class ScaledField:
         if name not in self._programs:
             plain, d = self._quantities(name), self.system.dimension
             reduced = on_sphere(plain, d) if d > 1 else plain
-            domain = [*self.f, *self.J] if name == "gamma" else self.f
+            domain = (*self.f, *self.J) if name == "gamma" else self.f
             self._programs[name] = Program(self.inputs, [*plain, *reduced, *domain]), len(plain)
         return self._programs[name]
 
     def ranges(self, name: Name, y: Box, others: Box) -> list[Interval]:
-        """Enclosures of `_quantities` where ‖y‖ = 1. `others` holds t, s and the parameters."""
+        """Enclosures of `_quantities` where ‖y‖ = 1. `others` holds t, s and the parameters.
+
+        The box y must meet the sphere, as those of `directions` do. The two forms agree there.
+        """
         program, count = self._program(name)
         t, s, *parameters = others
         powers = s_range(s) if s.is_bounded() and s.hi > 0 else [s, Interval(0, INFINITY)]

@@ -113,6 +113,7 @@ class Integrand:
             try:
                 return list(map(acb, self._smooth.run(BALLS, [x.real for x in box])))
             except DomainError:
+                # Arb asks for a real range only on a ball that holds a part of the path [0, 1].
                 part = Interval.from_ball(s.real).meet(Interval(0, 1))
                 times = Interval.from_ball(self.start.time) + Interval.from_ball(self.k) * part
                 state = [Interval.from_ball(x.real) for x in box[1 : len(path) + 1]]

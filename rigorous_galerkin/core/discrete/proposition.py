@@ -8,11 +8,13 @@ from flint import fmpq
 
 from ..errors import require
 from ..language.meaning import Range
-from ..numerics.balls import to_fmpq
+from ..numerics.balls import to_fmpq, to_fraction
+from ..numerics.decimals import round_down
 from ..numerics.interval import Interval
 from .system import range_of
 
 _ONE = Interval(1)
+_HALVINGS = 70
 
 
 class Growth(NamedTuple):
@@ -28,6 +30,10 @@ class Growth(NamedTuple):
     def of(values: Mapping[str, Fraction]) -> "Growth":
         return Growth(*(to_fmpq(values[name]) for name in Growth._fields))
 
+    def text(self) -> str:
+        """As `--growth` reads it."""
+        return ",".join(f"{name}={value}" for name, value in self._asdict().items())
+
     def check(self, norm: Interval) -> None:
         require(min(self.alpha, self.delta, self.gamma) > 0 and self.beta > 1, "α, δ, γ > 0, β > 1")
         require(0 <= self.cF < norm.lo, "0 ≤ c_F < ‖u₀‖")
@@ -41,6 +47,25 @@ class Growth(NamedTuple):
         """Ψ. Its numerator decreases, so it is positive exactly below its zero."""
         gap, loss = self._gap(rho), rho * Interval(self.alpha) * Interval(self.gamma) ** self.beta
         return (Interval(self.delta) * gap**self.beta - loss) / gap
+
+    def psi_zero(self) -> Interval:
+        """Ψ is proved positive at the lower end, and not positive at the upper."""
+        low, high = fmpq(0), self.gamma / self.alpha
+        while low == 0 or (high - low) * 2**_HALVINGS > low:
+            middle = (low + high) / 2
+            value = self.psi(Interval(middle))
+            if value.lo > 0:
+                low = middle
+            elif value.hi <= 0:
+                high = middle
+            else:
+                break
+        return Interval(low, high)
+
+    def rho_limit(self, norm: Interval) -> fmpq:
+        """A number of six digits such that it, and every smaller ρ > 0, is admissible."""
+        limit = min(self.psi_zero().lo, self.rho_cap(norm).lo, fmpq(999999, 10**6))
+        return to_fmpq(round_down(to_fraction(limit), 6))
 
     def rho_cap(self, norm: Interval) -> Interval:
         """The bound on ρ that keeps every ball B_m outside the radius c_F."""

@@ -6,6 +6,7 @@ expressions, so nothing is rounded here.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from flint import arb
 
@@ -13,6 +14,7 @@ from ..errors import require
 from ..expressions.expression import ONE, ZERO, Expr, sqrt, substitute, unknowns
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
+from ..seal import SEAL, Sealed
 from .system import State, state_around
 
 Vector = Sequence[Expr]
@@ -27,26 +29,28 @@ def dot(x: Vector, y: Vector) -> Expr:
     return sum((a * b for a, b in zip(x, y) if a is not ZERO and b is not ZERO), ZERO)
 
 
-class Space:
-    """The span of `vectors`, if they are proved independent and G positive definite on it.
+@dataclass(frozen=True, eq=False, repr=False)
+class Space(Sealed):
+    """A subspace, for a G that is symmetric and positive definite on the whole space.
 
-    G must be symmetric. `basis` holds the e_j, and `dual` the G·e_j.
+    `basis` holds the e_j, and `dual` the G·e_j.
     """
 
-    def __init__(self, gram: Matrix, vectors: Matrix) -> None:
-        done: list[tuple[Vector, Vector, Expr]] = []  # w, Gw and (w, w), by Gram-Schmidt
-        for vector in vectors:
-            w = vector
-            for other, dual, square in done:
-                share = dot(vector, dual)
-                if share is not ZERO:
-                    w = [a - b * (share / square) for a, b in zip(w, other)]
-            dual = [dot(row, w) for row in gram]
-            square = dot(w, dual)
-            require(Program((), [square]).run(INTERVALS, ())[0].lo > 0, "(w, w) > 0")
-            done.append((w, dual, square))
-        self.basis = [[a * (ONE / sqrt(square)) for a in w] for w, _, square in done]
-        self.dual = [[a * (ONE / sqrt(square)) for a in dual] for _, dual, square in done]
+    gram: tuple[tuple[Expr, ...], ...]
+    basis: tuple[tuple[Expr, ...], ...]
+    dual: tuple[tuple[Expr, ...], ...]
+
+    @staticmethod
+    def whole(gram: Matrix) -> "Space":
+        rows = tuple(map(tuple, gram))
+        square = all(len(row) == len(rows) for row in rows)
+        require(square and rows == tuple(zip(*rows)), "G is symmetric")
+        return _span(rows, identity(len(rows)))
+
+    def span(self, vectors: Matrix) -> "Space":
+        """With the same inner product, if the vectors are proved independent."""
+        require({len(x) for x in vectors} == {len(self.gram)}, "the vectors have G's dimension")
+        return _span(self.gram, vectors)
 
     def field(self, components: Vector) -> list[Expr]:
         """The coordinates of π_m F, as functions of the coordinates."""
@@ -60,6 +64,28 @@ class Space:
     def transfer(self, basis: Matrix) -> list[list[Expr]]:
         """The matrix of π_m, from coordinates in another basis."""
         return [[dot(dual, e) for e in basis] for dual in self.dual]
+
+
+def _span(gram: tuple[tuple[Expr, ...], ...], vectors: Matrix) -> Space:
+    done: list[tuple[Vector, Vector, Expr]] = []  # w, Gw and (w, w), by Gram-Schmidt
+    for vector in vectors:
+        w = vector
+        for other, dual, square in done:
+            share = dot(vector, dual)
+            if share is not ZERO:
+                w = [a - b * (share / square) for a, b in zip(w, other)]
+        dual = [dot(row, w) for row in gram]
+        square = dot(w, dual)
+        require(Program((), [square]).run(INTERVALS, ())[0].lo > 0, "(w, w) > 0")
+        done.append((w, dual, square))
+    basis = tuple(tuple(a * (ONE / sqrt(square)) for a in w) for w, _, square in done)
+    duals = tuple(tuple(a * (ONE / sqrt(square)) for a in dual) for _, dual, square in done)
+    return Space(SEAL, gram, basis, duals)
+
+
+def balls(matrix: Matrix) -> list[list[arb]]:
+    entries = iter(Program((), [x for row in matrix for x in row]).run(INTERVALS, ()))
+    return [[next(entries).ball() for _ in row] for row in matrix]
 
 
 def project(transfer: Sequence[Sequence[arb]], state: State) -> State:

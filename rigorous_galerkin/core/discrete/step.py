@@ -10,6 +10,7 @@ from ..errors import DomainError, require
 from ..expressions.ball_arithmetic import BALLS
 from ..numerics.balls import euclidean_bound, largest, power_of_two, widen
 from ..numerics.legendre import Scheme
+from ..seal import Witness
 from .chi import check_sharp_constant
 from .hypotheses import DENSE, Bounds, bound_step, jacobian_matrix, spectral_bound
 from .integrals import Integrand, Moments
@@ -19,7 +20,7 @@ _FIRST_STAGE = 48  # Gauss points, or bits
 
 
 @dataclass(frozen=True, slots=True)
-class StepWitness:
+class StepWitness(Witness):
     kappa: fmpq
     slopes: tuple[fmpq, ...]  # g_0..g_r of the first unknown, then of the second, ...
     points: int = 0  # of the Gauss rule; 0 asks for bisection
@@ -28,8 +29,11 @@ class StepWitness:
     effort: int = 0  # spent on K and L
 
 
-class Step(NamedTuple):
-    """On the whole step, U is within `error` of Ũ = centre + Σ g_j·B_j. `end` holds U(t_m⁻)."""
+class StepEnclosure(NamedTuple):
+    """On the whole step, U is within `error` of Ũ = centre + Σ g_j·B_j. `end` holds U(t_m⁻).
+
+    `slopes` and `moments` guide the search. No later check reads them.
+    """
 
     bounds: Bounds
     slopes: arb_mat
@@ -56,15 +60,15 @@ class Length(NamedTuple):
 
 def prove_step(
     system: System, scheme: Scheme, r: int, start: State, length: Length, witness: StepWitness
-) -> Step:
+) -> StepEnclosure:
     bounds = bound_step(system, start, length.k, arb(witness.kappa), witness.effort)
     return enclose_step(system, scheme, r, bounds, length, witness)
 
 
 def enclose_step(
     system: System, scheme: Scheme, r: int, bounds: Bounds, length: Length, witness: StepWitness
-) -> Step:
-    """For each start value U₀, node and length, one solution stays within kappa of U₀, as in Step.
+) -> StepEnclosure:
+    """For each start value U₀, node and length, one solution stays within kappa of U₀, as enclosed.
 
     The map T(U) = U₀ + k·Σ f_j(U)·B_j has the Lipschitz constant q = k·L on the ball that holds
     U and Ũ. So ‖U − Ũ‖ ≤ ‖T(Ũ) − Ũ‖/(1 − q), and T(Ũ) − Ũ = d + Σ (k·f_j − g_j)·B_j, where
@@ -90,7 +94,7 @@ def enclose_step(
     values = [x + length.central * f for x, f in zip(start.centre, mean)]
     end = state_around(start.time + k, values, radius)
     require(error.is_finite() and end.radius.is_finite(), "the error of the step is finite")
-    return Step(bounds, slopes, error, end, moments)
+    return StepEnclosure(bounds, slopes, error, end, moments)
 
 
 def _integrate(integrand: Integrand, witness: StepWitness, K: arb) -> tuple[Moments, arb]:

@@ -4,6 +4,7 @@ Coordinates are orthonormal, so every norm is Euclidean. `spaces` reduces the re
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ class State(NamedTuple):
     """The node lies in `time`, and the value within the exact `radius` of the exact `centre`."""
 
     time: arb
-    centre: list[arb]
+    centre: tuple[arb, ...]
     radius: arb
 
     def central_norm(self) -> arb:
@@ -43,16 +44,20 @@ class State(NamedTuple):
 def state_around(time: arb, values: Sequence[arb], radius: arb) -> State:
     """A state that holds everything within `radius` of the box `values`."""
     spread = euclidean_bound(x.rad() for x in values)
-    return State(time, [x.mid() for x in values], (radius + spread).upper())
+    return State(time, tuple([x.mid() for x in values]), (radius + spread).upper())
 
 
 def range_of(values: Range) -> Interval:
     return evaluate(INTERVALS, values.lower).hull(evaluate(INTERVALS, values.upper))
 
 
+def start_time(problem: Ivp) -> Interval:
+    return evaluate(INTERVALS, problem.start)
+
+
 def initial_state(problem: Ivp) -> State:
     values = [range_of(value).ball() for value in problem.initial]
-    return state_around(evaluate(INTERVALS, problem.start).ball(), values, arb(0))
+    return state_around(start_time(problem).ball(), values, arb(0))
 
 
 def parameter_symbols(problem: Ivp) -> tuple[Expr, ...]:
@@ -60,8 +65,20 @@ def parameter_symbols(problem: Ivp) -> tuple[Expr, ...]:
     return unknowns(count + len(problem.parameters))[count:]
 
 
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class System:
     """F, with every value of its ranged parameters. It belongs to one working precision."""
+
+    field: Field
+    dimension: int
+    symbols: tuple[Expr, ...]
+    ranges: tuple[Interval, ...]
+    parameters: tuple[arb, ...]
+    autonomous: bool
+    abs_arguments: Program | None
+    _inputs: tuple[Expr, ...]
+    _kinks: tuple[Expr, ...]
+    _smoothed: dict[tuple[int, ...], Program]
 
     def __init__(
         self,
@@ -69,20 +86,26 @@ class System:
         symbols: Sequence[Expr] = (),
         ranges: Sequence[Interval] = (),
     ) -> None:
-        self.field = Field(components, symbols)
-        components = self.field.components
-        self.dimension = len(components)
-        self.symbols, self.ranges = tuple(symbols), list(ranges)
-        self.parameters = [values.ball() for values in ranges]
-        self.autonomous = all(TIME.value not in f.symbols for f in components)
-        self._inputs = (TIME, *unknowns(self.dimension), *symbols)
-        self._kinks = [node for node in walk(components) if node.op == "abs"]
-        arguments = [node.args[0] for node in self._kinks]
-        self.abs_arguments = Program(self._inputs, arguments) if arguments else None
-        self._smoothed: dict[tuple[int, ...], Program] = {}
+        field = Field(components, symbols)
+        inputs = (TIME, *unknowns(field.dimension), *symbols)
+        kinks = tuple(node for node in walk(field.components) if node.op == "abs")
+        vars(self).update(
+            field=field,
+            dimension=field.dimension,
+            symbols=tuple(symbols),
+            ranges=tuple(ranges),
+            parameters=tuple(values.ball() for values in ranges),
+            autonomous=all(TIME.value not in f.symbols for f in field.components),
+            abs_arguments=Program(inputs, [node.args[0] for node in kinks]) if kinks else None,
+            _inputs=inputs,
+            _kinks=kinks,
+            _smoothed={},
+        )
 
     @staticmethod
     def of(problem: Ivp, components: Sequence[Expr] | None = None) -> "System":
+        if not isinstance(problem, Ivp):
+            raise TypeError(f"the core takes an Ivp here, not a {type(problem).__name__}")
         ranges = [range_of(values) for _, values in problem.parameters]
         return System(components or problem.field, parameter_symbols(problem), ranges)
 

@@ -10,6 +10,7 @@ from ..errors import require
 from ..expressions.expression import unknown
 from ..numerics.interval import Interval
 from ..numerics.legendre import Scheme
+from ..seal import Witness
 from .chi import check_sharp_constant
 from .growth import Region, ScaledField
 from .proposition import geometric_duration
@@ -28,7 +29,7 @@ class Method(NamedTuple):
 
 
 @dataclass(frozen=True)
-class TailWitness:
+class TailWitness(Witness):
     """Growth constants for t ≤ until and ‖u‖ ≥ radius, and κ = η·‖U‖ for each later step."""
 
     until: fmpq
@@ -106,7 +107,7 @@ def norm_gains(method: Method, dimension: int, witness: TailWitness) -> Interval
 
 def model_system(beta: fmpq, alpha: fmpq, delta: fmpq) -> tuple[System, State]:
     """v' = a·v^β with a = (α + δ)/2, from v = 1."""
-    return System([unknown(0) ** beta * ((alpha + delta) / 2)]), State(arb(0), [arb(1)], arb(0))
+    return System([unknown(0) ** beta * ((alpha + delta) / 2)]), State(arb(0), (arb(1),), arb(0))
 
 
 def _model_gains(method: Method, witness: TailWitness, model: StepWitness) -> Interval:

@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Callable
+from typing import TypeVar
 
 from flint import arb, arb_mat, ctx, fmpq
 
+from ...core.discrete.hypotheses import Bounds
 from ...core.discrete.integrals import Integrand
-from ...core.discrete.step import Length, Step, StepWitness, enclose_step
+from ...core.discrete.nodes import Ball, Step, take_step
+from ...core.discrete.step import StepWitness
 from ...core.discrete.system import System
 from ...core.errors import Rejected
 from ...core.numerics.balls import MAX_EXPONENT, power_of_two
 from ...core.numerics.galerkin_tables import gauss_factors
 from ...core.numerics.legendre import Scheme
 from ..numbers import Balls, log2
-from .hypotheses import Choice
 from .stepper import Place, Stepper
+
+A = TypeVar("A")
 
 _ELLIPSES = (2, 3, 4, 6, 8, 12, *(1 << i for i in range(4, 31)))
 _REPLAN = 32  # steps after which fewer points may do
@@ -42,15 +46,13 @@ class CertifiedStepper:
         self._points = self._age = 0  # no points: there is no plan, or it is bisection
         self._ellipse = _ELLIPSES.index(16)
 
-    def step(
-        self, choice: Choice, length: Length, goal: float, guess: list[arb] | None = None
-    ) -> tuple[Step, StepWitness]:
+    def step(self, ball: Ball[A], goal: float, guess: list[arb] | None = None) -> Step[A]:
         """`goal` is log₂ of the error that this step may add."""
-        start, k, kappa, K, L = choice.bounds
+        start, k, kappa, K, L = ball.bounds
         goal = max(goal, max(self.numbers.size(start.centre), log2(k * K)) - ctx.prec + 4)
         if not abs(goal) < MAX_EXPONENT // 2:
             raise Rejected("the solution is too large or too small to write down")
-        place = Place(start.time.mid(), length.central.mid(), start.centre)
+        place = Place(start.time.mid(), ball.node.length.central.mid(), list(start.centre))
         if guess is None:
             guess, self._points = self._stepper.fresh_guess(place), 0
             guess = self._stepper.solve_with(self.r + 2, place, guess, log2(kappa) - _ROUGH_BITS)
@@ -59,31 +61,29 @@ class CertifiedStepper:
         self._age += 1
         for last in (False, False, True):
             if not self._points or self._age > _REPLAN:
-                self._plan(choice, guess, allowed, weight)
+                self._plan(ball.bounds, guess, allowed, weight)
             if self._points and not last:
                 guess = self._stepper.solve_with(self._points, place, guess, goal)
                 rule = {"points": self._points, "ellipse": _ELLIPSES[self._ellipse]}
             else:
                 guess = self._stepper.solve(place, guess, goal)
                 rule = {"accuracy": math.ceil(min(max(log2(K) - allowed, 1), ctx.prec))}
-            witness = StepWitness(kappa.fmpq(), _rounded(guess, goal), effort=choice.effort, **rule)
+            witness = StepWitness(ball.kappa, _rounded(guess, goal), effort=ball.effort, **rule)
             try:
-                step = enclose_step(
-                    self.system, self.scheme, self.r, choice.bounds, length, witness
-                )
+                step = take_step(ball, witness)
             except Rejected:
                 if not witness.points:
                     raise
             else:
-                _, mean, l2 = step.moments
+                _, mean, l2 = step.enclosure.moments
                 if max(log2(mean), log2(l2) + weight) <= allowed + 1:
                     break
             self._points = 0
-        return step, witness
+        return step
 
-    def _plan(self, choice: Choice, guess: list[arb], allowed: float, weight: float) -> None:
+    def _plan(self, bounds: Bounds, guess: list[arb], allowed: float, weight: float) -> None:
         """Choose the ellipse that needs the fewest Gauss points."""
-        start, k = choice.bounds[:2]
+        start, k = bounds[:2]
         slopes = arb_mat(self.system.dimension, self.r + 1, guess)
         integrand = Integrand(self.system, self.scheme, start, k, slopes)
 

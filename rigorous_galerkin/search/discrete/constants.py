@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from flint import arb, fmpq
 
+from ...core.discrete.constants import Condition, ProvedGrowth, combine, prove_condition
 from ...core.discrete.growth import CONDITIONS, MAX_WORK, Name, Region, ScaledField
 from ...core.discrete.proposition import Growth
 from ...core.errors import Rejected
@@ -13,34 +14,13 @@ from ...core.numerics.balls import to_fmpq, to_fraction
 from ...core.numerics.decimals import decimal_exponent, round_down, round_up
 from ...core.numerics.interval import INFINITY, End, Interval
 from .growth import Sampler, loosened, worst
+from .wording import near_direction
 
 _GAPS = (2, 4, 10, 100, 10**3, 10**4, 10**6)  # c_F lies below ‖u₀‖ by one part in so many
 _SLACKS = (0.0, 0.03, 0.1, 0.3, 1.0, 4.0)
 # Windows in units of the bound on the true time, each with what it is worth in step length: the
 # discrete times need room too, but not at any price if F grows with t.
 _WINDOWS = ((fmpq(3), 16.0), (fmpq(11, 10), 2.0), (fmpq(1), 1.0))
-_HALVINGS = 70
-
-
-def psi_zero(growth: Growth) -> Interval:
-    """Ψ is proved positive at the lower end, and not positive at the upper."""
-    low, high = fmpq(0), growth.gamma / growth.alpha
-    while low == 0 or (high - low) * 2**_HALVINGS > low:
-        middle = (low + high) / 2
-        value = growth.psi(Interval(middle))
-        if value.lo > 0:
-            low = middle
-        elif value.hi <= 0:
-            high = middle
-        else:
-            break
-    return Interval(low, high)
-
-
-def rho_limit(growth: Growth, norm: Interval) -> fmpq:
-    """A number of six digits such that it, and every smaller ρ > 0, is admissible."""
-    limit = min(psi_zero(growth).lo, growth.rho_cap(norm).lo, fmpq(999999, 10**6))
-    return to_fmpq(round_down(to_fraction(limit), 6))
 
 
 def window_end(field: ScaledField, start: Interval, duration: fmpq) -> End:
@@ -54,8 +34,8 @@ def window_end(field: ScaledField, start: Interval, duration: fmpq) -> End:
 
 def find_growth(
     field: ScaledField, start: Interval, norm: Interval, tick: Callable[[], None]
-) -> tuple[Growth, End]:
-    """Constants, and the end of a window, for which `holds` has succeeded."""
+) -> ProvedGrowth:
+    """Constants with a window that holds the bound on the true time."""
     sampler = Sampler(field)
     guesses: list[tuple[float, Growth, End]] = []
     for gap in _GAPS:
@@ -74,13 +54,12 @@ def find_growth(
     for _, growth, until in sorted(guesses, key=lambda guess: guess[0], reverse=True)[:2]:
         region = Region(Interval(start.lo, until), growth.cF)
         try:
-            alpha, delta, gamma = (_prove(sampler, name, region, tick) for name in CONDITIONS)
+            proved = combine(*(_prove(sampler, name, region, tick) for name in CONDITIONS))
         except Rejected as error:
             failure = error
             continue
-        growth = Growth(alpha, field.beta, delta, gamma, growth.cF)
-        if (start + growth.true_duration(norm)).hi <= until:
-            return growth, until
+        if (start + proved.growth.true_duration(norm)).hi <= until:
+            return proved
         failure = Rejected("the δ that could be proved needs a longer window of time")
     raise failure
 
@@ -113,10 +92,10 @@ def _settle_window(
 
 def _step_size(growth: Growth, norm: Interval) -> float:
     """The largest admissible step: the measure of a choice of c_F."""
-    return float(arb(growth.sigma(Interval(rho_limit(growth, norm)), 1).lo))
+    return float(arb(growth.sigma(Interval(growth.rho_limit(norm)), 1).lo))
 
 
-def _prove(sampler: Sampler, name: Name, region: Region, tick: Callable[[], None]) -> fmpq:
+def _prove(sampler: Sampler, name: Name, region: Region, tick: Callable[[], None]) -> Condition:
     sampled = _sampled(region)
     value = sampler.climb(worst(sampler.grid(sampled), name), name, sampled).values[name]
     if 0 < value < math.inf:
@@ -124,8 +103,9 @@ def _prove(sampler: Sampler, name: Name, region: Region, tick: Callable[[], None
             candidate = loosened(name, value, slack)
             # A sharp value is nice to have, but not worth a wait.
             work = int(MAX_WORK * min(1.0, 0.003 + slack / 3 + slack * slack / 2))
-            if sampler.field.holds(name, candidate, region, work, tick):
-                return candidate
+            cF, until = region.radius, region.times.hi
+            if found := prove_condition(sampler.field, name, candidate, cF, until, work, tick):
+                return found
     raise Rejected(f"no constant was found for which {CONDITIONS[name]} could be proved")
 
 
@@ -135,11 +115,11 @@ def _no_growth(sampler: Sampler, start: Interval, norm: Interval) -> str:
     for name, statement in CONDITIONS.items():
         sample = worst(samples, name)
         if not (sample.values[name] > 0 if name == "delta" else sample.values[name] < math.inf):
-            y = ", ".join(f"{round(x, 3) + 0:g}" for x in sample.y)
+            where = near_direction(sample.y)
             if sample.values["delta"] == -math.inf:
-                return f"F or D_uF seems undefined, or too large, in the direction ({y})"
+                return f"F or D_uF seems undefined, or too large, {where}"
             return (
                 f"with β = {sampler.field.beta}, no constant seems to satisfy {statement} for all "
-                f"‖u‖ ≥ ‖u₀‖ at the start time: it fails in the direction ({y})"
+                f"‖u‖ ≥ ‖u₀‖ at the start time: it seems to fail {where}"
             )
     return "no window of time was found that holds the blow-up time its own constants imply"

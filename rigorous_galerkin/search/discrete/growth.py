@@ -2,16 +2,17 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from ...core.discrete.growth import Name, Region, ScaledField, violation
+from ...core.discrete.growth import Name, Region, ScaledField
+from ...core.discrete.refutation import Counterexample
 from ...core.discrete.system import System
-from ...core.errors import DomainError, Rejected
+from ...core.errors import DomainError
 from ...core.expressions.ball_arithmetic import BALLS
 from ...core.expressions.expression import unknowns
 from ...core.expressions.program import Program
@@ -32,14 +33,6 @@ class Sample(NamedTuple):
     y: list[float]
     values: dict[Name, float]
     direction: list[float]
-
-
-class Counterexample(NamedTuple):
-    t: fmpq
-    u: list[fmpq]
-    parameters: list[fmpq]
-    left: arb
-    right: arb
 
 
 def leading_degree(system: System) -> fmpq:
@@ -65,7 +58,9 @@ def _unit(y: list[float]) -> list[float]:
 
 
 class Sampler:
-    def __init__(self, field: ScaledField) -> None:
+    def __init__(self, field: ScaledField, ranges: Sequence[Interval] = ()) -> None:
+        """`ranges` narrows those of the parameters."""
+        self._ranges = ranges or field.system.ranges
         self.field, self._d = field, field.system.dimension
         self._program = Program(field.inputs, [*field.f, *field.J])
 
@@ -93,9 +88,9 @@ class Sampler:
         return Sample(others, y, {"alpha": math.hypot(*f), "delta": radial, "gamma": size}, v)
 
     def _box(self, region: Region) -> list[Interval]:
-        t, s, *parameters = self.field.coordinates(region)
+        t, s, *_ = self.field.coordinates(region)
         top = s.hi if s.is_bounded() else fmpq(1 << 20)
-        return [t, s if s.lo > 0 else Interval(top * _FAR, top), *parameters]
+        return [t, s if s.lo > 0 else Interval(top * _FAR, top), *self._ranges]
 
     def grid(self, region: Region, fine: bool = True) -> list[Sample]:
         t, s, *parameters = self._box(region)
@@ -125,30 +120,21 @@ class Sampler:
                 sample = worst([sample, self.at(others, y)], name)
         return sample
 
-    def counterexample(self, name: Name, value: fmpq, region: Region) -> Counterexample | None:
-        """A point of the region where the core proves the condition false.
-
-        The region's times and the system's parameter ranges must hold only true members.
-        """
+    def suspects(self, name: Name, value: fmpq, region: Region) -> Iterator[Counterexample]:
+        """Points of the region where the condition may be false."""
         samples = [s for s in self.grid(region) if math.isfinite(s.values[name])]
         if not samples:
-            return None
-        field, gridded = self.field, worst(samples, name)
+            return
+        gridded = worst(samples, name)
         limit = float(arb(value)) * (-1 if name == "delta" else 1)
         near = [s for s in samples if _badness(s, name) > limit]
         for sample in (
             *sorted(near, key=lambda s: -s.others[1])[:3],
             self.climb(gridded, name, region),
         ):
+            direction = tuple(to_fmpq(Fraction(x)) for x in sample.direction)
             for t, u, parameters in self._points(sample, region):
-                point = [arb(x) for x in (t, *u, *parameters)]
-                direction = [arb(x) for x in sample.direction]
-                try:
-                    sides = violation(field.system, name, value, field.beta, point, direction)
-                except Rejected:
-                    continue
-                return Counterexample(t, u, parameters, *sides)
-        return None
+                yield Counterexample(t, tuple(u), tuple(parameters), direction)
 
     def _points(
         self, sample: Sample, region: Region

@@ -1,42 +1,29 @@
-"""Choosing κ, explaining a failed hypothesis, and finding a step length that passes."""
+"""Choosing κ, and finding a step length that passes."""
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import product
-from typing import NamedTuple
+from typing import Any, TypeVar
 
 from flint import arb
 
-from ...core.discrete.hypotheses import Bounds, bound_step
+from ...core.discrete.nodes import Ball, Node, bound_ball, with_length
 from ...core.discrete.system import State, System
 from ...core.errors import DomainError, Rejected
 from ...core.expressions.ball_arithmetic import BALLS
-from ...core.numerics.balls import euclidean_bound, precision, to_fmpq
-from ...core.numerics.decimals import lower_text, nearest_text, round_down
-from ..numbers import fraction_of, log2
+from ...core.expressions.expression import number
+from ...core.numerics.balls import euclidean_bound, midpoint, precision, to_fmpq
+from ...core.numerics.decimals import round_down
+from ..numbers import log2
+
+A = TypeVar("A")
 
 _MARGIN = arb(33) / 32
 _SMALL_PROGRAM = 200  # operations; up to here, cutting the ball into boxes is affordable
 _REST = 32  # steps for which a costly attempt that failed is left alone
 _NEAR_MISS = 2  # up to this excess, `_scan` has seen the ball that suits a shorter step
 _LONGEST_FACTOR = 10**6  # `longest` looks no further than this times its first guess
-
-
-class Choice(NamedTuple):
-    bounds: Bounds
-    effort: int
-
-    def passes(self, c: int = 1, unique: bool = True) -> bool:
-        return self.bounds.maps_into_itself(c) and (not unique or self.bounds.contracts(c))
-
-
-class FailedHypothesis(Rejected):
-    """`details` are JSON values. `passing` is a step length that is proved to pass, if any."""
-
-    def __init__(self, text: str, details: dict[str, object], passing: Fraction | None) -> None:
-        super().__init__(text)
-        self.details, self.passing = details, passing
 
 
 def short(x: arb) -> arb:
@@ -57,21 +44,21 @@ class BallFinder:
         self._ratios: dict[tuple[int, int], arb] = {}
         self._retry: dict[tuple[int, int], int] = {}
 
-    def find(self, start: State, k: arb) -> Choice | None:
+    def find(self, node: Node[A]) -> Ball[A] | None:
         """A ball that passes with c = 2 if one is at hand, or else with c = 1."""
-        reach, self._count = k * self._speed(start), self._count + 1
+        reach, self._count = node.length.k * self._speed(node.state), self._count + 1
         if reach > 0:
             for effort, c in product(self._efforts, (2, 1)):
                 if effort <= self._effort and self._count >= self._retry.get((effort, c), 0):
-                    if choice := self._iterated(start, k, reach, c, effort):
-                        return choice
+                    if ball := self._iterated(node, reach, c, effort):
+                        return ball
                     self._retry[effort, c] = self._count + (_REST if effort else 0)
-        choice = self.best(start, k)
-        if choice is None or not choice.passes():
+        ball = self.best(node)
+        if ball is None or not ball.passes():
             return None
-        self._effort, self._retry[choice.effort, 1] = choice.effort, 0
-        doubled = self._scan(start, k, choice.effort, 2, True)
-        return doubled if doubled and doubled.passes(2) else choice
+        self._effort, self._retry[ball.effort, 1] = ball.effort, 0
+        doubled = self._scan(node, ball.effort, 2, True)
+        return doubled if doubled and doubled.passes(2) else ball
 
     def _speed(self, start: State) -> arb:
         try:
@@ -80,50 +67,51 @@ class BallFinder:
         except DomainError:
             return arb(0)
 
-    def _bound(self, start: State, k: arb, kappa: arb, effort: int) -> Choice | None:
+    def _bound(self, node: Node[A], kappa: arb, effort: int) -> Ball[A] | None:
         try:
-            return Choice(bound_step(self.system, start, k, short(kappa), effort), effort)
+            return bound_ball(node, midpoint(short(kappa)), effort)
         except Rejected:
             return None
 
-    def _iterated(self, start: State, k: arb, reach: arb, c: int, effort: int) -> Choice | None:
+    def _iterated(self, node: Node[A], reach: arb, c: int, effort: int) -> Ball[A] | None:
         """κ ← c·k·K(κ) climbs to the smallest ball that maps into itself."""
-        kappa = reach * self._ratios.pop((effort, c), _MARGIN * c)
+        k, kappa = node.length.k, reach * self._ratios.pop((effort, c), _MARGIN * c)
         for _ in range(10):
-            choice = self._bound(start, k, kappa, effort)
-            if choice is None or not choice.bounds.contracts(c):
+            ball = self._bound(node, kappa, effort)
+            if ball is None or not ball.bounds.contracts(c):
                 break
-            kappa = (_MARGIN * c * k * choice.bounds.K).mid()
-            if choice.bounds.maps_into_itself(c):
+            kappa = (_MARGIN * c * k * ball.bounds.K).mid()
+            if ball.bounds.maps_into_itself(c):
                 self._ratios[effort, c] = (kappa / reach).mid()
-                return choice
+                return ball
         return None
 
-    def best(self, start: State, k: arb, c: int = 1, unique: bool = True) -> Choice | None:
+    def best(self, node: Node[A], c: int = 1, unique: bool = True) -> Ball[A] | None:
         """A ball that passes, or else the nearest miss. None if F is not bounded on any."""
-        misses: list[Choice | None] = []
+        misses: list[Ball[A] | None] = []
         for effort in self._efforts:
             if effort > 1 and (miss := misses[-1]) and (before := _excess(miss, unique)) < math.inf:
                 # A scan in many boxes is slow, so see first what they gain on one ball.
-                after = _excess(self._bound(start, k, miss.bounds.kappa, effort), unique)
+                after = _excess(self._bound(node, miss.bounds.kappa, effort), unique)
                 if after >= before or c * after > _NEAR_MISS:
                     break
-            choice = self._scan(start, k, effort, c, unique)
-            if choice and choice.passes(c, unique):
-                return choice
-            misses.append(choice)
-        return min(misses, key=lambda choice: _excess(choice, unique))
+            ball = self._scan(node, effort, c, unique)
+            if ball and ball.passes(c, unique):
+                return ball
+            misses.append(ball)
+        return min(misses, key=lambda ball: _excess(ball, unique))
 
-    def _scan(self, start: State, k: arb, effort: int, c: int, unique: bool) -> Choice | None:
+    def _scan(self, node: Node[A], effort: int, c: int, unique: bool) -> Ball[A] | None:
         """Double κ while that helps, then close in on the best value."""
+        start, k = node.state, node.length.k
         base = (k * self._speed(start) * c).mid()
         if not base > 0:
             base = (k.min(arb(1)) * start.norm().max(arb(1)) * 2.0**-30).mid()
-        tried: dict[float, Choice | None] = {}
+        tried: dict[float, Ball[A] | None] = {}
 
         def excess(octaves: float) -> float:
             self._tick()
-            tried[octaves] = self._bound(start, k, base * 2.0**octaves, effort)
+            tried[octaves] = self._bound(node, base * 2.0**octaves, effort)
             return _excess(tried[octaves], unique)
 
         middle, least, stride = 0.0, excess(0.0), 1.0
@@ -136,15 +124,16 @@ class BallFinder:
             )
         return tried[middle]
 
-    def longest(self, start: State, c: int = 1, unique: bool = True) -> Fraction | None:
-        """A length of three digits that is proved to pass, and nearly the longest that is."""
-
+    def longest(self, node: Node[A], c: int = 1, unique: bool = True) -> Ball[A] | None:
+        """A ball that passes for a length of three digits, nearly the longest that has one."""
+        start = node.state
         excesses: dict[Fraction, float] = {}
+        tried: dict[Fraction, Ball[A] | None] = {}
 
         def passes(k: Fraction) -> bool:
-            choice = self.best(start, arb(to_fmpq(k)), c, unique)
-            excesses[k] = c * _excess(choice, unique)
-            return choice is not None and choice.passes(c, unique)
+            ball = tried[k] = self.best(with_length(node, number(to_fmpq(k))), c, unique)
+            excesses[k] = c * _excess(ball, unique)
+            return ball is not None and ball.passes(c, unique)
 
         octaves = log2(start.norm()) - log2(self._speed(start))
         low = high = round_down(Fraction(2) ** (round(octaves) if math.isfinite(octaves) else 0), 1)
@@ -152,7 +141,7 @@ class BallFinder:
             cap = low * _LONGEST_FACTOR
             while passes(high := low * 10):
                 if (low := high) >= cap:
-                    return low
+                    return tried[low]
         else:
             for shrink in (10, 10, 10**2, 10**4, 10**8, 10**16, 10**32):
                 low, high = low / shrink, low
@@ -170,65 +159,22 @@ class BallFinder:
                         break
                     middle = round_down(low * Fraction(101, 100), 3)
             low, high = (middle, high) if passes(middle) else (low, middle)
-        return low
+        return tried[low]
 
-    def explain(self, start: State, k: arb) -> FailedHypothesis:
-        """Why `find` found nothing."""
-        choice = self.best(start, k, unique=False)
-        details: dict[str, object] = {}
-        if choice is None or not choice.bounds.K.is_finite():
-            text = "F is not proved to be defined and bounded on any ball that could hold the step"
-        else:
-            text, details = describe_failure(self._tightened(choice).bounds)
-        passing = self.longest(start)
-        if passing is None:
-            text += ". No shorter step was found to pass either"
-        else:
-            details["passing_step"] = lower_text(passing, 3)
-            text += f". A step of length {details['passing_step']} is proved to pass there"
-        return FailedHypothesis(text, details, passing)
-
-    def _tightened(self, choice: Choice) -> Choice:
+    def tightened(self, ball: Ball[A]) -> Ball[A]:
         """A smaller ball that still maps into itself has a smaller L."""
         for _ in range(20):
-            start, k, _, K, _ = choice.bounds
-            smaller = self._bound(start, k, k * K, choice.effort)
-            if not (choice.passes(1, False) and smaller and smaller.passes(1, False)):
+            smaller = self._bound(ball.node, ball.bounds.k * ball.bounds.K, ball.effort)
+            if not (ball.passes(1, False) and smaller and smaller.passes(1, False)):
                 break
-            choice = smaller
-        return choice
+            ball = smaller
+        return ball
 
 
-def _excess(choice: Choice | None, unique: bool) -> float:
+def _excess(ball: Ball[Any] | None, unique: bool) -> float:
     """The larger of k·K/κ and k·L."""
-    if choice is None:
+    if ball is None:
         return math.inf
-    _, k, kappa, K, L = choice.bounds
+    _, k, kappa, K, L = ball.bounds
     ratios = [k * K / kappa, *([k * L] if unique else [])]
     return max(float(x.upper()) if x.is_finite() else math.inf for x in ratios)
-
-
-def figure(x: arb) -> str:
-    """The upper end, to six digits."""
-    if not abs(log2(x)) < 100_000 and not x.is_zero():
-        return "inf" if log2(x) > 0 else "0"
-    return nearest_text(fraction_of(x.upper()), 6)
-
-
-def describe_failure(bounds: Bounds) -> tuple[str, dict[str, object]]:
-    _, k, kappa, K, L = bounds
-    where = f"with k = {figure(k)}"
-    if not bounds.maps_into_itself():
-        inequality, left, right = "c·k·K ≤ κ", figure(k * K), figure(kappa)
-        text = (
-            f"Theorem 1 (existence) needs {inequality}, but {where} and c = 1 the best ball found "
-            f"has c·k·K = {left} and κ = {right}"
-        )
-    else:
-        inequality, left, right = "c·k·L < 1", figure(k * L), "1"
-        found = f"c·k·L = {left}" if L.is_finite() else "F has no proved Lipschitz constant L"
-        text = (
-            f"a solution exists, but Theorem 2 (uniqueness) needs {inequality}, and {where}, c = 1 "
-            f"and κ = {figure(kappa)}, {found}"
-        )
-    return text, {"inequality": inequality, "left": left, "right": right}

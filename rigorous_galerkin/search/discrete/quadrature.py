@@ -16,7 +16,7 @@ from ..numbers import Number, Numbers, Rows
 _GAUSS_GAIN = 1.7
 
 
-class Piece(NamedTuple):
+class Panel(NamedTuple):
     """The n-point rule on [left, right]."""
 
     n: int
@@ -29,11 +29,11 @@ class Piece(NamedTuple):
         width = self.right - self.left
         return math.log2(width.denominator) - math.log2(width.numerator)
 
-    def split(self, *cuts: Fraction) -> list["Piece"]:
+    def split(self, *cuts: Fraction) -> list["Panel"]:
         ends = sorted({self.left, *cuts, self.right})
-        return [Piece(self.n, *pair) for pair in pairwise(ends)]
+        return [Panel(self.n, *pair) for pair in pairwise(ends)]
 
-    def halves(self) -> list["Piece"]:
+    def halves(self) -> list["Panel"]:
         return self.split((self.left + self.right) / 2)
 
 
@@ -47,16 +47,16 @@ def plain_rule(numbers: Numbers, scheme: Scheme, r: int, n: int) -> Rule:
     return _converted(numbers, *gauss_table(scheme, r, n))
 
 
-def watched_rule(numbers: Numbers, scheme: Scheme, r: int, piece: Piece) -> Rule:
+def watched_rule(numbers: Numbers, scheme: Scheme, r: int, panel: Panel) -> Rule:
     """Both ends are added as nodes, so that a kink outside the Gauss nodes is noticed.
 
     Two more columns of the projector give how far the interpolant misses F at each end.
     """
     bits = ctx.prec + guard_bits(r)
-    nodes, weights = gauss_rule(piece.n, bits)
+    nodes, weights = gauss_rule(panel.n, bits)
     with precision(bits):
-        width, zero = arb(to_fmpq(piece.right - piece.left)), arb(0)
-        points = [s * width + to_fmpq(piece.left) for s in (*nodes, zero, arb(1))]
+        width, zero = arb(to_fmpq(panel.right - panel.left)), arb(0)
+        points = [s * width + to_fmpq(panel.left) for s in (*nodes, zero, arb(1))]
         table = tabulate(scheme, r, points, [*(w * width for w in weights), zero, zero])
         barycentric = [
             (-1) ** q * (s * (1 - s) * w).sqrt() for q, (s, w) in enumerate(zip(nodes, weights))

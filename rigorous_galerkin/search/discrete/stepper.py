@@ -5,20 +5,21 @@ one list: g_0..g_r of the first unknown, then of the second. Accuracies are logâ
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from flint import arb, arb_mat
 
+from ...core.discrete.record import StepRecord
 from ...core.errors import Rejected
 from ...core.numerics.balls import CRUDE_BITS, precision
 from ...core.numerics.galerkin_tables import gauss_table
 from ...core.numerics.legendre import Scheme
-from ..numbers import Number, Numbers, RightSide, Rows
-from .quadrature import Piece, Rule, estimate, plain_rule, watched_rule
+from ..numbers import BeyondFloats, Number, Numbers, RightSide, Rows
+from .quadrature import Panel, Rule, estimate, plain_rule, watched_rule
 
 _NEWTON_LIMIT = 64  # with more slopes than this, the plain iteration is cheaper
-_MAX_PIECES = 4000
+_MAX_PANELS = 4000
 _MAX_SETBACKS = 10
 _KINKS = 2  # rounds of cutting that look for one
 
@@ -29,6 +30,13 @@ class Place(NamedTuple):
     t: Number
     k: Number
     value: list[Number]
+
+
+def approximate_record(
+    numbers: Numbers, place: Place, norm: Number, degree: int, state: Sequence[Number]
+) -> StepRecord:
+    t, k, size = map(numbers.fraction, (place.t, place.k, norm))
+    return StepRecord(t, k, size, tuple(map(numbers.fraction, state)), degree)
 
 
 class Stepper:
@@ -50,7 +58,7 @@ class Stepper:
         self.numbers, self.right_side, self.scheme, self.r = numbers, right_side, scheme, r
         self.fewest_points = self._points = r + 2
         self._tick, self._kinks = tick, kinks
-        self._rules: dict[int | Piece, Rule] = {}
+        self._rules: dict[int | Panel, Rule] = {}
         self._inverse: Any = None
         self._age = 0  # of the Newton matrix, in steps
         self.stiffness = 0.0  # the largest entry of kÂ·D_uF that went into it
@@ -85,14 +93,14 @@ class Stepper:
         most = self.fewest_points + max(12, self.numbers.bits // 3)
         while True:
             n = self._points = max(self._points, self.fewest_points)
-            guess = self._iterate([self._rule(Piece(n))], place, guess, goal)
+            guess = self._iterate([self._rule(Panel(n))], place, guess, goal)
             variation, error = self._estimate()
             needed = n * (variation - allowed) / max(variation - error, 1)
             if error <= allowed:
                 self._points = n - 1 if needed < n - 1.3 and error > -math.inf else n
                 return guess
             if needed > most or n >= most:
-                return self._solve_in_pieces(place, guess, goal)
+                return self._solve_in_panels(place, guess, goal)
             self._points = max(n + 1, math.ceil(needed))
 
     def _estimate(self) -> tuple[float, float]:
@@ -101,7 +109,7 @@ class Stepper:
         kinked = any(min(row) < 0 < max(row) for row in map(self.numbers.settled, arguments))
         return estimate(self.numbers, values, sums, kinked)
 
-    def _solve_in_pieces(self, place: Place, guess: list[Number], goal: float) -> list[Number]:
+    def _solve_in_panels(self, place: Place, guess: list[Number], goal: float) -> list[Number]:
         """A kink moves with the solution, so cut and solve in turn."""
         for _ in range(_MAX_SETBACKS):
             rules, self._rate = self._cut(place, guess, goal - self.numbers.size([place.k])), 0.0
@@ -113,35 +121,35 @@ class Stepper:
         return guess
 
     def _cut(self, place: Place, slopes: list[Number], allowed: float) -> list[Rule]:
-        """Cut out what look like kinks first. Halve the pieces that are still too rough."""
+        """Cut out what look like kinks first. Halve the panels that are still too rough."""
         bits = self.numbers.bits
 
-        def judged(piece: Piece) -> tuple[float, Piece, Rule]:
-            rule = watched_rule(self.numbers, self.scheme, self.r, piece)
+        def judged(panel: Panel) -> tuple[float, Panel, Rule]:
+            rule = watched_rule(self.numbers, self.scheme, self.r, panel)
             self._image([rule], place, slopes)
-            return self._estimate()[1] - piece.depth, piece, rule
+            return self._estimate()[1] - panel.depth, panel, rule
 
-        done, waiting = [], [(Piece(self.fewest_points + bits // 6), 0)]
+        done, waiting = [], [(Panel(self.fewest_points + bits // 6), 0)]
         while waiting:
-            piece, cuts = waiting.pop()
-            error, _, rule = judged(piece)
-            if error <= allowed - 2 or piece.depth >= bits:
+            panel, cuts = waiting.pop()
+            error, _, rule = judged(panel)
+            if error <= allowed - 2 or panel.depth >= bits:
                 done.append(rule)
                 continue
-            parts = piece.halves()
+            parts = panel.halves()
             if cuts < _KINKS:
-                kink = piece._replace(n=4)
-                while kink.depth < bits and (error > allowed - 4 or kink.depth == piece.depth):
+                kink = panel._replace(n=4)
+                while kink.depth < bits and (error > allowed - 4 or kink.depth == panel.depth):
                     error, kink, _ = max(map(judged, kink.halves()), key=lambda found: found[0])
-                parts = piece.split(kink.left, kink.right)
+                parts = panel.split(kink.left, kink.right)
             waiting += [(part, cuts + 1) for part in parts]
-            if len(done) > _MAX_PIECES:
+            if len(done) > _MAX_PANELS:
                 raise Rejected("the integrals do not settle: F is rough, or has too few digits")
         return done
 
-    def _rule(self, key: int | Piece) -> Rule:
+    def _rule(self, key: int | Panel) -> Rule:
         if key not in self._rules:
-            if isinstance(key, Piece):
+            if isinstance(key, Panel):
                 self._rules[key] = watched_rule(self.numbers, self.scheme, self.r, key)
             else:
                 self._rules[key] = plain_rule(self.numbers, self.scheme, self.r, key)
@@ -218,7 +226,9 @@ class Stepper:
             changes.append([[float((a - b) / h * place.k) for a, b in zip(*p)] for p in pairs])
         self.stiffness = max(abs(x) for by_output in changes for J in by_output for x in J)
         if not math.isfinite(self.stiffness):
-            raise Rejected("the iteration does not converge: D_uF is beyond the range of floats")
+            raise BeyondFloats(
+                "the iteration does not converge: D_uF is beyond the range of floats"
+            )
         with precision(CRUDE_BITS):
             table = gauss_table(self.scheme, self.r, self.r + 2)
             basis, rows = table.basis.tolist(), []

@@ -6,25 +6,18 @@ from dataclasses import replace
 
 from flint import arb, ctx, fmpq
 
+from ...core.discrete.blowup import model_node
 from ...core.discrete.growth import CONDITIONS, Region, ScaledField
-from ...core.discrete.hypotheses import bound_step
+from ...core.discrete.nodes import bound_ball
 from ...core.discrete.proposition import geometric_duration
-from ...core.discrete.step import Length
 from ...core.discrete.system import State
-from ...core.discrete.tail import (
-    Method,
-    TailWitness,
-    model_system,
-    norm_gains,
-    tail_region,
-    tail_time,
-)
+from ...core.discrete.tail import Method, TailWitness, norm_gains, tail_region, tail_time
 from ...core.errors import Rejected
 from ...core.numerics.interval import Interval
 from ...core.numerics.sphere import directions
 from .certified import CertifiedStepper
 from .growth import Sampler, loosened
-from .hypotheses import Choice, short
+from .hypotheses import short
 
 _SLACKS = (1.0, 0.3, 0.1, 0.02, 0.004)  # loose constants are quicker to prove, so they come first
 _MARGINS = (1 / 32, 1 / 2048)  # of η over the least that maps into itself
@@ -116,18 +109,13 @@ class TailPlanner:
         raise failure
 
     def _with_model(self, witness: TailWitness) -> TailWitness:
-        scheme, r, sigma, beta = self.method
-        system, start = model_system(beta, witness.alpha, witness.delta)
-        length = Length.fixed(sigma.ball())
+        node = model_node(self.method, witness.alpha, witness.delta)
         for effort in (0, 1):
             try:
-                bounds = bound_step(system, start, length.k, arb(witness.eta), effort)
-                choice = Choice(bounds, effort)
-                if choice.passes():
-                    _, model = CertifiedStepper(system, scheme, r).step(
-                        choice, length, 16 - ctx.prec
-                    )
-                    return replace(witness, model=model)
+                ball = bound_ball(node, witness.eta, effort)
+                if ball.passes():
+                    stepper = CertifiedStepper(node.system, node.scheme, node.degree)
+                    return replace(witness, model=stepper.step(ball, 16 - ctx.prec).witness)
             except Rejected:
                 continue
         return witness

@@ -12,6 +12,7 @@ from rigorous_galerkin.core.certificates import constants as constants_claim
 from rigorous_galerkin.core.certificates import discrete as discrete_claim
 from rigorous_galerkin.core.certificates.codec import decode
 from rigorous_galerkin.core.errors import Rejected
+from rigorous_galerkin.results.verified import verified_of
 from tests.weak_form import CUBIC
 
 RUNS = {
@@ -35,11 +36,10 @@ def written(name):
 def replay(name, claim=None, witness=lambda w: w, problem=lambda text: text):
     document = json.loads(written(name))
     kind = {"discrete": discrete_claim, "constants": constants_claim}[document["kind"]]
-    return kind.replay(
-        rg.Problem.parse(problem(document["problem"])),
-        witness(decode(kind.Witness, document["witness"], "witness")),
-        {**document["claim"], **(claim or {})},
-    )
+    stated = {**document["claim"], **(claim or {})}
+    read = kind.read_claim(rg.Problem.parse(problem(document["problem"])), stated)
+    theorem = kind.replay(read, witness(decode(kind.WITNESS, document["witness"], "witness")))
+    return verified_of(document["kind"], theorem)
 
 
 @pytest.mark.parametrize("name", RUNS)

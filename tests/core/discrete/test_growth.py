@@ -19,7 +19,7 @@ CUBES = "x' = x^3; y' = y^3; z' = z^3; x(0) = 1; y(0) = 1; z(0) = 1"
 
 
 def holds(text, beta, name, value, until=INFINITY, radius=2, sign=0):
-    field = ScaledField(System.of(Problem.parse(text)), fmpq(beta))
+    field = ScaledField(Problem.parse(text), fmpq(beta))
     return field.holds(name, fmpq(value), Region(Interval(0, until), fmpq(radius), sign), 100_000)
 
 

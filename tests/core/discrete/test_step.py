@@ -4,14 +4,15 @@ import math
 from dataclasses import replace
 
 import pytest
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat, ctx, fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mpmath import mp
 
 from rigorous_galerkin import Problem
-from rigorous_galerkin.core.certificates.discrete import StepLength
 from rigorous_galerkin.core.discrete.hypotheses import bound_step
+from rigorous_galerkin.core.discrete.nodes import Node
+from rigorous_galerkin.core.discrete.rules import StepLength
 from rigorous_galerkin.core.discrete.step import Length, StepWitness, prove_step, sup_bound
 from rigorous_galerkin.core.discrete.system import State, System, initial_state
 from rigorous_galerkin.core.discrete.tail import Method
@@ -19,6 +20,7 @@ from rigorous_galerkin.core.errors import Rejected
 from rigorous_galerkin.core.numerics.balls import precision
 from rigorous_galerkin.core.numerics.interval import Interval
 from rigorous_galerkin.core.numerics.legendre import step_basis
+from rigorous_galerkin.core.seal import SEAL
 from rigorous_galerkin.search.discrete.certified import CertifiedStepper
 from rigorous_galerkin.search.discrete.hypotheses import BallFinder
 from tests.weak_form import CUBIC, DIGITS, PAPER, cubic, mpf, paper, weak_step
@@ -33,8 +35,8 @@ PROBLEMS = [
 
 
 def found(system, scheme, r, start, length, goal=-40):
-    choice = BallFinder(system).find(start, length.k)
-    return CertifiedStepper(system, scheme, r).step(choice, length, goal)[1]
+    node = Node(SEAL, None, 1, system, scheme, r, start, length, ctx.prec)
+    return CertifiedStepper(system, scheme, r).step(BallFinder(system).find(node), goal).witness
 
 
 def number(x):

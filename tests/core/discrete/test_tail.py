@@ -6,7 +6,7 @@ from flint import arb, fmpq
 from rigorous_galerkin import Problem
 from rigorous_galerkin.core.discrete.growth import ScaledField
 from rigorous_galerkin.core.discrete.step import StepWitness
-from rigorous_galerkin.core.discrete.system import State, System
+from rigorous_galerkin.core.discrete.system import State
 from rigorous_galerkin.core.discrete.tail import Method, TailWitness, norm_gains, prove_tail
 from rigorous_galerkin.core.errors import Rejected
 from rigorous_galerkin.core.numerics.interval import Interval
@@ -18,7 +18,7 @@ MODEL = StepWitness(fmpq(1, 8), (fmpq(1, 9),), points=2, ellipse=1 << 20)
 
 
 def tail(witness, formula="u^2", centre=1, radius=0):
-    field = ScaledField(System.of(Problem.parse(f"u' = {formula}; u(0) = 1")), fmpq(2))
+    field = ScaledField(Problem.parse(f"u' = {formula}; u(0) = 1"), fmpq(2))
     return prove_tail(field, METHOD, State(arb(0), [arb(centre)], arb(radius)), witness)
 
 
