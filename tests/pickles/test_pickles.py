@@ -24,6 +24,11 @@ CLASSES = {name for name in rg.__all__ if isinstance(getattr(rg, name), type)}
 # The functions of a BlackBox are the caller's own. Protocols 0 and 1 make objects by copyreg.
 OTHER_MODULES = {"builtins", "copyreg", "fractions", "pathlib", "pathlib._local", "_operator"}
 PLOTTED = {"blowup-range", "solve", "discrete", "march", "sweep", "study"}
+# Where the stored facts are at fault: κ is rounded, or an unchecked `growth:` line is shown.
+MENDED = {
+    ("format-1", "step"): {"kappa": "0.06666672229766845703125"},
+    ("format-1", "verified-constants"): {"problem": "u' = (abs(u) + 1)*u/(1 + exp(-t))\nu(0) = 3"},
+}
 
 
 def names_in(content):
@@ -85,7 +90,10 @@ def use(value, is_plotted):
 def assert_loads_whole(path):
     value, name = pickle.loads(path.read_bytes()), path.name.partition(".")[0]
     facts = json.loads(json.dumps(describe(value)))
-    assert_holds(facts, json.loads(path.with_name("values.json").read_text())[name])
+    stored = json.loads(path.with_name("values.json").read_text())[name]
+    if mended := MENDED.get((path.parent.name, name)):
+        stored["facts"].update(mended)
+    assert_holds(facts, stored)
     use(value, path.name.removesuffix(".5.pickle") in PLOTTED)
     assert_public(pickle.dumps(value))
 

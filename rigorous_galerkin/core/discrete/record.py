@@ -28,8 +28,8 @@ class StepRecord:
     contraction: float | None = None
     self_mapping: float | None = None
     passes_c2: bool | None = None
-    t_error: Fraction | None = field(default=None, compare=False)
-    state_error: Fraction | None = field(default=None, compare=False)
+    t_error: Fraction | None = field(default=None, repr=False, compare=False)
+    state_error: Fraction | None = field(default=None, repr=False, compare=False)
 
     def __setstate__(self, values: list[object]) -> None:
         """A pickle lists the fields by position, and may stop short of the last ones."""
