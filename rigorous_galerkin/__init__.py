@@ -74,7 +74,7 @@ _HOMES = {
 }
 
 # Each class here has this package as its `__module__`, so its pickles outlive any move of its file.
-# A Result gets that by being listed, and any other class says so in its body.
+# A Result inherits that, and any other class says so in its body.
 __all__ = sorted(_HOMES)
 find_moved_modules()
 

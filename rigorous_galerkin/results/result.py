@@ -4,9 +4,9 @@ import html
 import os
 from abc import ABC, abstractmethod
 from dataclasses import Field, fields
+from inspect import isabstract
 from typing import Any, ClassVar
 
-from .. import __all__ as public_names
 from ..core.certificates.certificate import Certificate
 from ..core.errors import InputError
 from ..core.plain_text import plain_text
@@ -17,14 +17,14 @@ from .pickling import flattened, restored
 class Result(ABC):
     """Subclasses are dataclasses with frozen=True and repr=False.
 
-    One that the package exports pickles under that name, with its fields by theirs. So keep the
-    names of the fields, and give a new one a default.
+    One pickles only if the package exports it: under that name, with its fields by theirs. So keep
+    the names of the fields, and give a new one a default.
     """
 
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
 
     def __init_subclass__(cls) -> None:
-        if cls.__name__ in public_names and cls.__module__.startswith("rigorous_galerkin."):
+        if cls.__module__.startswith("rigorous_galerkin.") and not isabstract(cls):
             cls.__module__ = "rigorous_galerkin"
 
     def __getstate__(self) -> dict[str, object]:
