@@ -147,8 +147,10 @@ class Batch:
         finally:
             if running:
                 _abandoned.add(name)
-            for future in [future for future in running if not future.cancel() and future.done()]:
-                collect(future)
+            for future in list(running):
+                # Our own pool is killed next, and loky fails at that if a future is cancelled.
+                if not (executor is self._executor and future.cancel()) and future.done():
+                    collect(future)
             while name in _at_work:  # until a thread of this process has restored the precision
                 time.sleep(_POLL_SECONDS / 10)
         return lost

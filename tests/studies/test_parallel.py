@@ -6,6 +6,8 @@ import pickle
 import signal
 import subprocess
 import sys
+import threading
+import time
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import flint
@@ -102,6 +104,18 @@ def test_a_worker_that_dies_loses_only_its_row():
     rows, cause = complete({**tasks, "1": lambda _: os._exit(7)})
     assert sorted(rows) == ["0", "2", "3", "4", "5"] and "worker died" in cause
     assert os.getpid() not in [row["pid"] for row in rows.values()]
+
+
+@pytest.mark.parametrize("size", [0, 200_000], ids=["small tasks", "tasks that fill a pipe"])
+def test_a_stop_with_rows_still_queued_is_quiet_and_leaves_no_worker(size, caplog, capfd):
+    def task(_, ballast=b"x" * size):
+        time.sleep(600)
+
+    threads = set(threading.enumerate())
+    cause = Batch(2, None, 0.5, None).complete(dict.fromkeys(map(str, range(20)), task), Store())
+    assert cause == "the time limit of 0.5 s was reached" and not multiprocessing.active_children()
+    assert (caplog.text, capfd.readouterr().err) == ("", "")
+    assert all(thread.daemon for thread in set(threading.enumerate()) - threads)  # exit is free
 
 
 def test_a_worker_has_one_thread_and_leaves_ctrl_c_to_the_parent(monkeypatch):
