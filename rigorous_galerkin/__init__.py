@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .api.blowup import blowup_time as blowup_time
     from .api.constants import growth_constants as growth_constants
     from .api.discrete import discrete_blowup_time as discrete_blowup_time
+    from .api.lifespan import lifespan as lifespan
     from .api.march import march as march
     from .api.solve import solve as solve
     from .api.step import check_step as check_step
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from .problems.heat import heat_equation as heat_equation
     from .problems.problem import Problem as Problem
     from .results.blowup import Blowup as Blowup
+    from .results.blowup import Lifespan as Lifespan
     from .results.constants import GrowthConstants as GrowthConstants
     from .results.constants import SchemeConstants as SchemeConstants
     from .results.discrete import DiscreteBlowup as DiscreteBlowup
@@ -48,6 +50,7 @@ _HOMES = {
     "GalerkinSolution": "results.march",
     "GrowthConstants": "results.constants",
     "InputError": "core.errors",
+    "Lifespan": "results.blowup",
     "Problem": "problems.problem",
     "Rate": "core.tails.rates",
     "Rejected": "core.errors",
@@ -66,6 +69,7 @@ _HOMES = {
     "discrete_blowup_time": "api.discrete",
     "growth_constants": "api.constants",
     "heat_equation": "problems.heat",
+    "lifespan": "api.lifespan",
     "march": "api.march",
     "solve": "api.solve",
     "study": "studies.study",

@@ -23,7 +23,7 @@ from rigorous_galerkin.monitor import Monitor, Stopped
 from rigorous_galerkin.results import solution
 from rigorous_galerkin.search import pieces, ranges, to_end, to_time
 from rigorous_galerkin.search.flow import collocation, marcher
-from rigorous_galerkin.search.tails import finder, sharpen
+from rigorous_galerkin.search.tails import finder, sharpen, watch
 from tests.reference import exact
 
 with mpmath.workdps(200):
@@ -96,7 +96,7 @@ def the_tail_of_another_problem(original, self, orbit):
     )
 
 
-@fault(to_end, "finders", "tangent")
+@fault(watch, "finders", "tangent")
 def the_system_of_another_problem(original, field, *rest):
     return original(other_flow().field, *rest)
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ..core.errors import InputError
+from ..core.errors import InputError, Undecided
 from ..core.expressions.expression import Expr
 from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import evaluate
@@ -14,10 +14,15 @@ from ..monitor import Monitor, Progress, time_limited
 from ..problems.inputs import constant
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
+from ..results.blowup import Lifespan, ended
 from ..results.files import PathLike
 from ..results.solution import Solution, solution_of
+from ..search.to_end import Aim
 from ..search.to_time import TimeSearch
 from .all_data import prove_for_all
+from .ends import end_facts, find_end
+
+_DIGITS_OF_AN_END = 30
 
 
 @time_limited
@@ -39,8 +44,33 @@ def solve(
     with precision(2 * bits_for(digits) + 256):
         flow = Flow(problem, _is_backward(problem, end))
         prove = partial(prove_state, flow, end)
-        theorem, cut_short = prove_for_all(flow, TimeSearch(flow, end, digits, monitor), prove)
+        search = TimeSearch(flow, end, digits, monitor)
+        try:
+            theorem, cut_short, _ = prove_for_all(flow, search, prove)
+        except Undecided as undecided:
+            if search.has_seen_end:
+                raise _with_end(undecided, flow, digits, monitor) from None
+            raise
     return solution_of(theorem, digits, cut_short)
+
+
+def _with_end(undecided: Undecided, flow: Flow, digits: int, monitor: Monitor) -> Undecided:
+    """The same, but saying how and when the solution ends, if that is proved for all data."""
+    digits = min(digits, _DIGITS_OF_AN_END)
+    try:
+        theorem, cut_short, _ = find_end(flow, Aim(digits, digits), monitor)
+    except Undecided:
+        return undecided
+    known, facts = end_facts(ended(Lifespan, theorem, digits, cut_short))
+    reason = f"the end time is not reached: {known}"
+    details = {**undecided.details, **facts}
+    # The solution exists at every time short of the earliest possible end.
+    reached, time = undecided.exists_until, theorem.claim.time
+    if reached is not None:
+        sign, earliest = (-1, time.upper) if flow.backward else (1, time.lower)
+        if sign * (earliest - reached) > 0:
+            reached = earliest - (earliest - reached) / 10**digits
+    return Undecided(reason, reached, undecided.steps, details, undecided.partial)
 
 
 def _is_backward(problem: Problem, end: Expr) -> bool:

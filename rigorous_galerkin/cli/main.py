@@ -19,6 +19,7 @@ PROGRAM = "rigorous-galerkin"
 # Each is a module of this package with SUMMARY, EXAMPLE, configure(parser) and run(arguments).
 COMMANDS = [
     "blowup",
+    "lifespan",
     "solve",
     "discrete",
     "constants",

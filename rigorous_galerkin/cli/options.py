@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import argparse
+from typing import Any
 
 
 def add_problem(parser: argparse.ArgumentParser) -> None:
@@ -34,3 +35,31 @@ def add_certificate(parser: argparse.ArgumentParser) -> None:
 
 def add_plot(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="FILE", help="write a figure (.png, .svg or .pdf)")
+
+
+def add_end_options(parser: argparse.ArgumentParser) -> None:
+    """All that `blowup` and `lifespan` take."""
+    add_problem(parser)
+    add_digits(parser)
+    parser.add_argument("--backward", action="store_true", help="look into the past")
+    parser.add_argument("--horizon", metavar="T", help="search up to this time, and no further")
+    parser.add_argument(
+        "--weights",
+        metavar="A,B,...",
+        help="one for each unknown, which then grows at most like (T − t)^(−weight); "
+        "found automatically if left out",
+    )
+    parser.add_argument(
+        "--functional",
+        metavar="POLYNOMIAL",
+        help="in the unknowns, to be proved to grow; found automatically if left out",
+    )
+    add_time_limit(parser)
+    add_certificate(parser)
+    add_plot(parser)
+
+
+def end_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    names = ("digits", "backward", "horizon", "functional", "time_limit", "progress")
+    weights = None if arguments.weights is None else arguments.weights.split(",")
+    return {"weights": weights, **{name: getattr(arguments, name) for name in names}}

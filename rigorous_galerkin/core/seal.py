@@ -11,6 +11,7 @@ from flint import fmpq
 from .errors import Rejected
 
 SEAL = object()
+FORMAT_2 = {"format": 2}  # marks a field of a witness that certificates of format 1 lack
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,8 @@
-"""Pursuing one box of data to infinity, with more precision each time that falls short."""
+"""Following one box of data to its end, with more precision each time that falls short."""
 
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
 from flint import arb, fmpq
 
@@ -12,14 +14,17 @@ from ..core.numerics.decimals import lower_text
 from ..core.numerics.interval import Interval
 from ..core.tails.ending import Ending, conclude
 from ..core.tails.escape import Escape
+from ..core.tails.fate import Fate
 from ..monitor import Monitor, Stopped
 from .budget import Budget
 from .diagnosis import TOO_STIFF, explain
 from .flow.marcher import Marcher, Stalled
 from .pieces import NotProved, is_point, stages
-from .tails.finder import Finder, finders
+from .tails.approach import Approach
+from .tails.finder import Finder
+from .tails.hints import Hints
 from .tails.sharpen import Sharpener
-from .tails.weights import Weights
+from .tails.watch import Sighting, Watch
 
 _MOST_GUARD_BITS = 4096
 _MOST_ROUNDS = 6
@@ -28,22 +33,30 @@ _ROUGH = (
 )
 
 
+class Aim(NamedTuple):
+    """The digits wanted for the time of a blow-up, and for that of a singularity."""
+
+    digits: int
+    singularity_digits: int
+
+
 class EndSearch:
     """`furthest` is how far the last piece is proved to exist, and `best` its best proof."""
 
     def __init__(
         self,
         flow: Flow,
-        digits: int,
+        aim: Aim,
         horizon: fmpq | None,
-        weights: Weights | None,
+        hints: Hints,
         monitor: Monitor,
     ) -> None:
-        self._flow, self.digits, self._horizon, self.monitor = flow, digits, horizon, monitor
-        self._finders = finders(flow.field, weights, self._tick)
+        self._flow, self._aim, self._horizon, self.monitor = flow, aim, horizon, monitor
+        self.digits = aim.digits
+        self._watch = Watch(flow, hints, self._tick)
         self._budget = Budget(len(flow.field.values), monitor.tick)
         self._guard = 16
-        self._sharpener: Sharpener | None = None
+        self._sharpener: Sharpener | Approach | None = None
         self.furthest: Orbit[Start] | None = None
         self.best: Ending | None = None
 
@@ -54,8 +67,15 @@ class EndSearch:
         if not is_point(piece):
             return self._prove(piece, self.digits, may_retry=False)
         for digits in stages(self.digits):
+            digits = self._wanted(
+                digits, self.best is not None and self.best.behaviour.edge is not None
+            )
             for _ in range(_MOST_ROUNDS):
-                elapsed = self._prove(piece, digits, may_retry=True).elapsed
+                ending = self._prove(piece, digits, may_retry=True)
+                elapsed, digits = (
+                    ending.elapsed,
+                    self._wanted(digits, ending.behaviour.edge is not None),
+                )
                 if self._sharpener is not None and self._sharpener.is_rough:
                     raise NotProved(_ROUGH)
                 with precision(self._bits(digits)):
@@ -68,6 +88,10 @@ class EndSearch:
 
     def measure(self, run: Ending) -> tuple[list[Interval], int]:
         return [run.elapsed], len(run.ascent.steps) + len(run.ascent.chart_steps)
+
+    def _wanted(self, digits: int, is_singularity: bool) -> int:
+        fewer = self._aim.singularity_digits
+        return min(digits, fewer) if is_singularity and fewer < self._aim.digits else digits
 
     def _bits(self, digits: int) -> int:
         return min(MAX_BITS, bits_for(digits) + self._guard + 64)
@@ -87,8 +111,7 @@ class EndSearch:
                     raise NotProved(f"the initial values cannot be enclosed: {error}") from error
                 marcher = Marcher(orbit, bits_for(digits) + self._guard, self._tick)
                 try:
-                    finder, found = self._climb(marcher, may_retry)
-                    return self._sharpen(marcher.accuracy, finder, found, digits)
+                    return self._sharpen(marcher, self._climb(marcher, may_retry), digits)
                 except Stalled as stall:
                     is_stuck = previous is not None and _is_no_further(marcher.orbit, previous)
                     if is_stuck or not may_retry or self._guard > _MOST_GUARD_BITS:
@@ -96,48 +119,62 @@ class EndSearch:
             previous = marcher.orbit
             self._guard += marcher.accuracy + min(marcher.accuracy, 80)
 
-    def _climb(self, marcher: Marcher[Start], may_retry: bool) -> tuple[Finder, Escape]:
+    def _climb(self, marcher: Marcher[Start], may_retry: bool) -> Sighting:
         """March in t until a tail is proved."""
         self._marcher, self._sharpener = marcher, None
         self.furthest = self.furthest or marcher.orbit
         # A single point that is known to blow up is followed for as long as it takes.
         may_give_up = self._horizon is None and self.best is None
-        for finder in self._finders:
-            finder.restart()
+        self._watch.restart(is_wide=not may_retry)
         while True:
-            for finder in self._finders:
-                if found := finder.look(marcher.orbit):
-                    return finder, found
+            if sighting := self._watch.look(marcher.orbit):
+                return sighting
             if self._horizon is not None and marcher.orbit.x >= self._horizon:
                 raise NotProved("no blow-up was found before the horizon", final=True)
             if self._horizon is not None and marcher.is_crawling(self._horizon):
                 raise NotProved(TOO_STIFF, final=True)
-            at_saddle = any(finder.is_at_saddle() for finder in self._finders)
+            at_saddle = any(finder.is_at_saddle() for finder in self._watch.finders)
             if may_give_up and not self._budget.allows(marcher, at_saddle):
                 raise self._not_proved(None, final=True)
             if may_retry and marcher.is_wide():
                 raise Stalled(None)
             marcher.advance()
-            if marcher.orbit.x > self.furthest.x:
-                self.furthest = marcher.orbit
+            self._note(marcher.orbit)
 
     def _not_proved(self, stall: Stalled | None, final: bool = False) -> NotProved:
         assert self.furthest is not None
-        return NotProved(explain(self.furthest.nodes(), stall, self._finders), final)
+        return NotProved(explain(self.furthest.nodes(), stall, self._watch.finders), final)
 
-    def _sharpen(self, accuracy: int, finder: Finder, found: Escape, digits: int) -> Ending:
-        self._sharpener = sharpener = Sharpener(
-            finder, found, accuracy, lambda time: self._goal(time, digits), self._tick
-        )
+    def _sharpen(self, marcher: Marcher[Start], sighting: Sighting, digits: int) -> Ending:
+        by, found = sighting
+        digits = self._wanted(digits, isinstance(found, Fate) and found.edge is not None)
+        goal, accuracy = partial(self._goal, digits=digits), marcher.accuracy
+        sharpener: Sharpener | Approach
+        if isinstance(by, Finder):
+            assert isinstance(found, Escape)
+            sharpener = Sharpener(by, found, accuracy, goal, self._tick)
+        else:
+            sharpener = Approach(by, found, marcher, goal, self._watch.look_for_chart)
+        self._sharpener = sharpener
         try:
             with self.monitor.stoppable():
                 sharpener.run()
         except Stopped:
             self._record(sharpener)
             raise
-        return self._record(sharpener)
+        finally:
+            self._note(marcher.orbit)
+        ending = self._record(sharpener)
+        if isinstance(sharpener, Approach) and sharpener.better is not None:
+            marcher.accuracy = accuracy
+            return self._sharpen(marcher, sharpener.better, digits)
+        return ending
 
-    def _record(self, sharpener: Sharpener) -> Ending:
+    def _note(self, orbit: Orbit[Start]) -> None:
+        if self.furthest is None or orbit.x > self.furthest.x:
+            self.furthest = orbit
+
+    def _record(self, sharpener: Sharpener | Approach) -> Ending:
         try:
             ending = conclude(sharpener.best)
         except Rejected as error:
@@ -157,7 +194,7 @@ class EndSearch:
     def _describe(self) -> str:
         if self._sharpener is not None:
             marcher = self._sharpener.marcher
-            return f"blow-up proved; sharpening its time, step {len(marcher.lengths) + 1}"
+            return f"the end is proved; sharpening its time, step {len(marcher.lengths) + 1}"
         time: Fraction = to_fraction(self._flow.time(Interval(self._marcher.orbit.x)).lo)
         return f"step {len(self._marcher.lengths) + 1}, at time {lower_text(time, 12)}"
 

@@ -1,6 +1,8 @@
 """Carrying one box of data to the end time, with more precision each time that falls short."""
 
-from flint import arb
+from contextlib import suppress
+
+from flint import arb, fmpq
 
 from ..core.errors import Rejected
 from ..core.expressions.expression import Expr
@@ -9,13 +11,17 @@ from ..core.flow.orbit import MAX_BITS, Orbit
 from ..core.flow.state import hull
 from ..core.numerics.balls import binary_exponent, bits_for, largest, precision, to_fmpq
 from ..core.numerics.interval import Interval
+from ..core.tails.ending import conclude
 from ..monitor import Monitor
 from .diagnosis import TOO_STIFF, explain_stall
 from .flow.marcher import Marcher, Stalled
 from .pieces import NotProved, is_point, stages
+from .tails.hints import Hints
+from .tails.watch import Watch
 
 _MOST_GUARD_BITS = 16384
 _MOST_ROUNDS = 5
+_SHRUNK = fmpq(1, 1024)  # steps this much shorter than the longest may be near an end
 
 
 class TimeSearch:
@@ -25,6 +31,8 @@ class TimeSearch:
         self._flow, self.digits, self.monitor = flow, digits, monitor
         self._end = None if until is flow.problem.start else flow.elapsed_until(until)
         self._guard = 20
+        self._watch: Watch | None = None
+        self.has_seen_end = False
         self.furthest: Orbit[Start] | None = None
         self.best: Orbit[Start] | None = None
 
@@ -87,14 +95,31 @@ class TimeSearch:
     def _march(self, marcher: Marcher[Start]) -> None:
         if self._end is None:
             return
-        end = marcher.orbit.span(None)[1].hi
+        end = marcher.orbit.span(None)[1]
+        longest = fmpq(0)
+        self._watch = None
         while not marcher.orbit.finished:
-            if marcher.is_crawling(end):
+            if marcher.lengths:
+                longest = max(longest, marcher.lengths[-1])
+                if marcher.lengths[-1] < longest * _SHRUNK:
+                    self._look_out(marcher.orbit, end.lo)
+            if marcher.is_crawling(end.hi):
                 raise NotProved(TOO_STIFF, final=True)
             self._marcher = marcher
             marcher.advance()
             if self.furthest is None or marcher.orbit.x > self.furthest.x:
                 self.furthest = marcher.orbit
+
+    def _look_out(self, orbit: Orbit[Start], end: fmpq) -> None:
+        """Raises NotProved if the solutions are proved to end before `end`."""
+        if self._watch is None:
+            self._watch = Watch(self._flow, Hints(), self._tick)
+            self._watch.restart(is_wide=True)
+        with suppress(Rejected):
+            if sighting := self._watch.look(orbit):
+                elapsed, self.has_seen_end = conclude(sighting.proof).elapsed, True
+                if elapsed.hi < end:
+                    raise NotProved("the solution ends before the end time", final=True)
 
     def _tick(self) -> None:
         self.monitor.tick(self._describe)

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..api.blowup import _elapsed, blowup_time
+from ..api.blowup import blowup_time
+from ..api.ends import elapsed_horizon
 from ..core.certificates.claims import read_number
 from ..core.errors import InputError, Undecided
 from ..core.flow.flow import Flow
@@ -141,7 +142,7 @@ def sweep(
         if horizon is not None:
             options["horizon"] = expression_text(constant(horizon, "the horizon"))
             with precision(256):
-                _elapsed(Flow(parsed, bool(backward)), horizon)
+                elapsed_horizon(Flow(parsed, bool(backward)), horizon)
         return parsed, grid, options
 
     problem, grid, options = batch.prepare(read)

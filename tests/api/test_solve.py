@@ -115,8 +115,8 @@ def test_a_value_of_zero_is_said_to_have_no_digits():
 @pytest.mark.parametrize(
     ("problem", "until", "end", "reason"),
     [
-        ("u' = u^2; u(0) = 1", 2, 1, "blow up"),
-        ("u' = u^2; u(0) = -1", -2, -1, "blow up"),
+        ("u' = u^2; u(0) = 1", 2, 1, "blows up at a time in"),
+        ("u' = u^2; u(0) = -1", -2, -1, "blows up at a time in"),
         ("u' = -sqrt(u); u(0) = 1", 3, 2, "singularity of F"),
         ("u' = sqrt(abs(u)); u(0) = 0", 1, 0, "unique"),
     ],

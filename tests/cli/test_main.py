@@ -105,7 +105,7 @@ def test_verify_keeps_to_a_time_limit(run, monkeypatch):
 
 
 def test_no_traceback_reaches_the_user(run, monkeypatch):
-    monkeypatch.setattr("rigorous_galerkin.api.blowup.prove_for_all", lambda *_: 1 / 0)
+    monkeypatch.setattr("rigorous_galerkin.api.ends.prove_for_all", lambda *_: 1 / 0)
     status, out, err = run("blowup", "square")
     assert status == 1 and "internal error" in out and "Traceback" not in out + err
 

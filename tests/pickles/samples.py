@@ -60,6 +60,7 @@ def samples():
         "blowup-trap": rg.blowup_time("y'' = 6*y^2; y(0) = 1; y'(0) = 1", digits=4),
         "blowup-shell": rg.blowup_time(SPIRAL, digits=1),
         "blowup-range": rg.blowup_time("u' = -a*u^2; u(0) = 1; a = [1, 2]", backward=True),
+        "lifespan": rg.lifespan("riccati", digits=4),
         "solve": rg.solve("riccati", until="1/2", digits=5),
         "discrete": rg.discrete_blowup_time("square", scale="1/5", digits=2, **METHOD),
         "discrete-rho": rg.discrete_blowup_time(CUBE, rho="1/5", digits=1, **METHOD),

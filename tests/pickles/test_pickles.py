@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 import pickle
 import pickletools
 import subprocess
@@ -70,11 +71,12 @@ def use(value, is_plotted):
     if isinstance(value, rg.Undecided) and value.partial:
         use(value.partial, False)
     is_proved = isinstance(value, rg.DiscreteBlowup) and value.status == "proved"
-    if is_proved or isinstance(value, rg.Blowup | rg.Solution | rg.GrowthConstants):
+    if is_proved or isinstance(value, rg.Blowup | rg.Lifespan | rg.Solution | rg.GrowthConstants):
         value.write_certificate("proof.json")
         assert rg.verify("proof.json").problem == value.problem
     if isinstance(value, rg.Solution):
-        assert abs(float(value("1/4")["u"]) - 1.33944) < 1e-4
+        quarter = 1.33944 if "^2" in value.problem.text else math.exp(-1 / 4)
+        assert abs(float(value("1/4")["u"]) - quarter) < 1e-4
     if isinstance(value, rg.GalerkinSolution):
         assert len(value(value.nodes[1].midpoint - value.records[0].k / 2)) == len(value.left(1))
     if isinstance(value, rg.BlackBox):

@@ -1,5 +1,6 @@
 """Certificates of the kind `blowup`."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -11,7 +12,7 @@ from ..language.ivp import Ivp
 from ..seal import SEAL
 from ..tails.ending import Ending, replay_ascent
 from ..tails.lifespan import Ascents, EndClaim, prove_end
-from ..tails.rates import Kind, Rate
+from ..tails.rates import Behaviour, Kind, Rate
 from ..theorem import Theorem
 from .claims import read_enclosure, read_field, read_number, require_within, write_enclosure
 
@@ -21,7 +22,13 @@ WITNESS = Ascents
 def read_claim(problem: Ivp, claim: dict[str, Any]) -> EndClaim:
     backward, time = read_field(claim, "backward", bool), read_enclosure(claim)
     rates = tuple(_read_rate(*item) for item in read_field(claim, "rates", dict).items())
-    return EndClaim(problem, backward, time, rates)
+    functional, gauge = claim.get("functional"), None
+    if isinstance(functional, dict) and "expression" in functional:
+        gauge = read_field(functional, "gauge", str) if "gauge" in functional else None
+        functional = _read_rate(read_field(functional, "expression", str), functional)
+    else:
+        functional = None
+    return EndClaim(problem, backward, time, Behaviour(rates, None, functional, gauge))
 
 
 def _read_rate(name: str, claim: Any) -> Rate:
@@ -34,11 +41,17 @@ def _read_rate(name: str, claim: Any) -> Rate:
 
 
 def write_claim(claim: EndClaim) -> dict[str, Any]:
-    rates = {
-        rate.name: {**rate.to_json(), "constant": rate.constant and write_enclosure(rate.constant)}
-        for rate in claim.rates
-    }
-    return {**write_enclosure(claim.time), "backward": claim.backward, "rates": rates}
+    behaviour = claim.behaviour
+    rates = {rate.name: _write_rate(rate) for rate in behaviour.rates}
+    written = {**write_enclosure(claim.time), "backward": claim.backward, "rates": rates}
+    if (rate := behaviour.functional) is not None:
+        gauge = {} if behaviour.gauge is None else {"gauge": behaviour.gauge}
+        written["functional"] = {"expression": rate.name, **gauge, **_write_rate(rate)}
+    return written
+
+
+def _write_rate(rate: Rate) -> dict[str, Any]:
+    return {**rate.to_json(), "constant": rate.constant and write_enclosure(rate.constant)}
 
 
 def follow_ascents(flow: Flow, witness: Ascents) -> list[Ending]:
@@ -53,10 +66,19 @@ def replay(claim: EndClaim, witness: Ascents) -> Theorem[EndClaim, Ascents]:
     flow = Flow(claim.problem, claim.backward)
     proved = prove_end(flow, follow_ascents(flow, witness), witness.splits, witness.ordered).claim
     require_within(proved.time, claim.time, "the time")
-    constants = {replace(rate, constant=None): rate.constant for rate in proved.rates}
-    for rate in claim.rates:
+    claimed, behaviour = claim.behaviour, proved.behaviour
+    require(claimed.edge == behaviour.edge, "the solution ends in the claimed way")
+    _require_rates(claimed.rates, behaviour.rates)
+    if claimed.functional is not None:
+        require(claimed.gauge == behaviour.gauge, "the functional has the claimed gauge")
+        _require_rates([claimed.functional], filter(None, [behaviour.functional]))
+    return Theorem(SEAL, claim, witness)
+
+
+def _require_rates(claimed: Iterable[Rate], proved: Iterable[Rate]) -> None:
+    constants = {replace(rate, constant=None): rate.constant for rate in proved}
+    for rate in claimed:
         shape = replace(rate, constant=None)
-        require(shape in constants, f"the claimed kind of rate for {rate.name!r}")
+        require(shape in constants, f"the claimed kind of rate for {rate.name[:80]!r}")
         if (constant := constants[shape]) is not None and rate.constant is not None:
             require_within(constant, rate.constant, f"the constant for {rate.name}")
-    return Theorem(SEAL, claim, witness)

@@ -5,9 +5,10 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from .codec import encode
+from .codec import encode, format_needed
 
-FORMAT = 1
+FORMAT = 2  # the latest
+KINDS = {"blowup": 1, "solve": 1, "discrete": 1, "constants": 1, "lifespan": 2}  # and their formats
 
 
 @dataclass(frozen=True, repr=False)
@@ -20,9 +21,9 @@ class Certificate:
     witness: object
 
     def to_bytes(self, compress: bool = False) -> bytes:
-        """The same certificate always gives the same bytes."""
+        """Equal certificates give equal bytes, in the earliest format that holds them."""
         document = {
-            "format": FORMAT,
+            "format": max(KINDS[self.kind], format_needed(self.witness)),
             "kind": self.kind,
             "problem": self.problem,
             "claim": self.claim,

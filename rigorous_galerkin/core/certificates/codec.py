@@ -34,6 +34,17 @@ def encode(value: Any) -> Any:
     return value
 
 
+def format_needed(value: Any) -> int:
+    """The latest format of any field that does not hold its default."""
+    if isinstance(value, tuple):
+        return max(map(format_needed, value)) if value and is_dataclass(value[0]) else 1
+    if not is_dataclass(value):
+        return 1
+    items = ((field, getattr(value, field.name)) for field in fields(value))
+    needs = (max(f.metadata.get("format", 1), format_needed(x)) for f, x in items if x != f.default)
+    return max(needs, default=1)
+
+
 def decode(kind: Any, data: object, where: str) -> Any:
     """The value of type `kind`, or an InputError that names the place."""
     _check_total_size(data)

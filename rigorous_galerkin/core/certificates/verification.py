@@ -10,10 +10,9 @@ from ..errors import InputError
 from ..language.ivp import Ivp
 from ..numerics.balls import CRUDE_BITS, precision
 from ..theorem import Theorem
-from .certificate import FORMAT
+from .certificate import FORMAT, KINDS
 from .codec import decode
 
-KINDS = ("blowup", "solve", "discrete", "constants")  # each has a module of that name
 MAX_BYTES = 1 << 29
 _MEMBERS = {"kind": str, "problem": str, "claim": dict, "witness": dict}
 

@@ -17,11 +17,11 @@ from ..expressions.expression import ONE, TIME, ZERO, Expr, unknowns
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
 from ..expressions.scaling import INVERSE_S, S, part_at, s_range, scale
+from ..expressions.sphere_polynomials import on_sphere
 from ..language.ivp import Ivp
 from ..numerics.balls import CRUDE_BITS, precision
 from ..numerics.interval import INFINITY, Interval
 from ..numerics.sphere import Box, holds_on_sphere
-from .sphere_polynomials import on_sphere
 from .system import System
 
 Name: TypeAlias = Literal["alpha", "delta", "gamma"]
@@ -89,7 +89,7 @@ class ScaledField:
     def _program(self, name: Name) -> tuple[Program, int]:
         if name not in self._programs:
             plain, d = self._quantities(name), self.system.dimension
-            reduced = on_sphere(plain, d) if d > 1 else plain
+            reduced = on_sphere(plain, unknowns(d)) if d > 1 else plain
             domain = (*self.f, *self.J) if name == "gamma" else self.f
             self._programs[name] = Program(self.inputs, [*plain, *reduced, *domain]), len(plain)
         return self._programs[name]
@@ -160,7 +160,7 @@ class ScaledField:
             sum((minor(kept, kept) for kept in combinations(range(d), size)), ZERO)
             for size in range(1, d + 1)
         )
-        reduced = (on_sphere([x], d)[0] for x in sums)
+        reduced = (on_sphere([x], unknowns(d))[0] for x in sums)
         return all(x.op == "number" and x.value >= 0 for x in reduced)
 
     def require(

@@ -36,10 +36,11 @@ def scale(
     outputs: Sequence[Expr],
     weights: Mapping[Expr, fmpq],
     power: Callable[[fmpq], Expr] = s_power,
+    logarithm: Expr | None = None,
 ) -> list[Scaled]:
     """Scale the symbols in `weights`; in the parts, each stands for its y_i.
 
-    `power(b)` must be an expression for s^b.
+    `power(b)` must be an expression for s^b, and `logarithm`, if given, one for log(1/s).
     """
 
     def at_degree(x: Scaled, degree: fmpq) -> Expr:
@@ -53,6 +54,8 @@ def scale(
         if op in ("add", "sub", "norm"):
             degree = max(arg.degree for arg in args)
             return Scaled(degree, build(op, *(at_degree(arg, degree) for arg in args)))
+        if op == "log" and logarithm is not None:
+            return Scaled(fmpq(0), logarithm * first + build("log", parts[0]))
         if op == "log":  # log(s^−d·x) = s^−ε·(s^ε·log x − (d/ε)·s^ε·log s^ε)
             small = power(_LOG_DEGREE)
             part = small * build("log", parts[0]) - build("xlogx", small) * (first / _LOG_DEGREE)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Final, NamedTuple
 
-from flint import arb
+from flint import arb, fmpq
 
 from ..errors import require
 from ..expressions.ball_arithmetic import BALLS
-from ..expressions.expression import TIME, ZERO, Expr, substitute
+from ..expressions.expression import TIME, ZERO, Expr, number, substitute
 from ..expressions.field import Field
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import evaluate
@@ -44,6 +44,9 @@ class Flow:
 
     def elapsed_until(self, time: Expr) -> Expr:
         return self.problem.start - time if self.backward else time - self.problem.start
+
+    def time_at(self, x: fmpq) -> Expr:
+        return substitute([self.clock], {TIME: number(x)})[0]
 
     def time(self, elapsed: Interval) -> Interval:
         start = evaluate(INTERVALS, self.problem.start)

@@ -46,8 +46,8 @@ def prove_state(
     require_cover(flow, orbits, splits, ordered)
     end = flow.elapsed_until(until)
     for orbit in orbits:
-        is_empty = until is flow.problem.start and orbit.previous is None
-        require(is_empty or (orbit.finished and orbit.end is end), "the steps reach the end")
+        is_there = orbit.end is end if orbit.finished else until is flow.time_at(orbit.x)
+        require(is_there, "the steps reach the end")
     if ordered:
         with precision(max(orbit.origin.bits for orbit in orbits)):
             for first, second in zip(orbits[::2], orbits[1::2]):

@@ -14,6 +14,7 @@ from ..flow.orbit import Orbit
 from ..numerics.balls import precision
 from ..seal import SEAL, Witness
 from .escape import Escape
+from .shell import has_growing_norm
 from .system import Point, reciprocal
 
 MAX_POWER = 10_000
@@ -60,6 +61,7 @@ def enter_chart(escape: Escape, chart: Chart) -> Orbit[ChartEntry]:
     require(type(escape) is Escape and type(chart) is Chart, "a chart follows a proved tail")
     require(escape.point.charted is None, "there is one chart")
     scaled, pivot = escape.scaled, escape.pivot
+    require(pivot is not None or has_growing_norm(escape), "h > 0 is proved")
     require(chart.start > 0 and 0 <= chart.power <= MAX_POWER, "the chart has s > 0 and a small m")
     f = scaled.f(chart.s_to)
     h = scaled.speed(f, pivot)

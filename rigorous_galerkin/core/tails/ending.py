@@ -1,6 +1,7 @@
 """How the solutions from one box of data end: steps in t, a tail, and steps that sharpen it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from flint import fmpq
 
@@ -10,12 +11,17 @@ from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.scaling import s_range
 from ..flow.flow import Flow, Piece, Start
 from ..flow.orbit import Orbit, Step
+from ..language.ivp import node_in
+from ..language.printing import node_text
 from ..numerics.balls import precision
 from ..numerics.interval import Interval
-from ..seal import SEAL, Sealed, Witness
+from ..seal import FORMAT_2, SEAL, Sealed, Witness
 from .chart import Chart, ChartEntry, enter_chart, leave_chart
+from .cone import Cone
 from .escape import Escape, modest_precision
-from .rates import Rate, prove_rates
+from .escape_rates import prove_functional, prove_rates
+from .fate import Fate, LogEntry, enter_logarithm, prove_cone
+from .rates import Behaviour, rate_of
 from .shell import Shell, further_out, prove_shell
 from .system import Point, system_of
 from .trap import Trap, pivot_frame, prove_trap
@@ -23,16 +29,19 @@ from .trap import Trap, pivot_frame, prove_trap
 
 @dataclass(frozen=True)
 class Tail(Witness):
-    """Weights, and either a trap or a shell."""
+    """Weights with a trap or a shell, or else a cone."""
 
-    weights: tuple[fmpq, ...]
+    weights: tuple[fmpq, ...] = ()
     trap: Trap | None = None
     shell: Shell | None = None
+    cone: Cone | None = field(default=None, metadata=FORMAT_2)
 
 
 @dataclass(frozen=True)
 class Ascent(Witness):
-    """`bits` is the precision of everything but the steps."""
+    """`bits` is the precision of everything but the steps. After a cone, the chart is the
+    `logarithm` of that unknown.
+    """
 
     bits: int
     steps: tuple[Step, ...]
@@ -41,17 +50,18 @@ class Ascent(Witness):
     chart: Chart | None = None
     chart_steps: tuple[Step, ...] = ()
     last_tail: Tail | None = None
+    logarithm: int | None = field(default=None, metadata=FORMAT_2)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ending(Sealed):
-    """Each solution in `orbit` blows up after a time in `elapsed`, at these rates."""
+    """Each solution in `orbit` ends after a time in `elapsed`, and in this way."""
 
     orbit: Orbit[Start]
-    charted: Orbit[ChartEntry] | None
+    charted: Orbit[Any] | None
     ascent: Ascent
     elapsed: Interval
-    rates: tuple[Rate, ...]
+    behaviour: Behaviour
     heading: int  # ±1 if the first unknown goes monotonically to ±∞ from the first tail on
 
 
@@ -66,35 +76,43 @@ def prove_tail(point: Point, tail: Tail) -> Escape:
     raise Rejected("a tail has neither a trap nor a shell")
 
 
-def conclude(state: Escape | Orbit[ChartEntry]) -> Ending:
-    """The time and rates, from the last tail or orbit in a chart, and from all that led there."""
+def conclude(state: Escape | Fate | Orbit[ChartEntry]) -> Ending:
+    """The ending, from the last tail or orbit in a chart, and from all that led there."""
+    if type(state) is Fate:
+        return _after_cone(state)
     if type(state) is Escape:
-        last, charted = state, state.point.charted
-    elif type(state) is Orbit and type(state.origin) is ChartEntry:
-        last, charted = state.origin.escape, state
-    else:
-        raise Rejected("not proved: a tail")
+        return _after_escape(state, state.point.charted)
+    if type(state) is Orbit and type(state.origin) is ChartEntry:
+        return _after_escape(state.origin.escape, state)
+    raise Rejected("not proved: a tail")
+
+
+def _after_escape(last: Escape, charted: Orbit[ChartEntry] | None) -> Ending:
     first, orbit = charted.origin.escape if charted else last, last.point.orbit
+    flow, system = orbit.origin.flow, first.point.system
     with precision(orbit.origin.bits):
         elapsed = first.time.meet(last.time)
         if charted and charted.origin.chart.power and charted.finished and charted.end is ONE:
             elapsed = elapsed.meet(Interval.from_ball(charted.box()[-1]))
         require(elapsed.is_bounded(), "the time is bounded")
         with modest_precision():
-            rates = prove_rates(last, elapsed, orbit.origin.flow.problem.names)
-        # An added unknown can reach infinity alone: exp(1/(1 − u)) does at u = 1.
-        require(any(rate.sign for rate in rates), "one of the problem's own unknowns blows up")
-        heading = _heading(first, rates[0].sign)
+            rates = tuple(prove_rates(last, elapsed, flow.problem.names))
+            behaviour = Behaviour(rates, None, *prove_functional(last, flow))
+        # An added unknown can reach infinity alone, as exp(1/(1 − u)) does at u = 1. One that is
+        # continuous everywhere cannot.
+        is_blowup = any(rate.sign for rate in rates) or all(w.total for w in system.added)
+        require(is_blowup, "one of the problem's own unknowns blows up")
+        heading = _heading(first, rates[0].sign if rates else 0)
     ascent = Ascent(
         orbit.origin.bits,
         orbit.steps(),
-        first.point.system.exponentials,
+        system.exponentials,
         _tail(first),
         charted.origin.chart if charted else None,
         charted.steps() if charted else (),
-        _tail(last) if last is not first and last.witness is not None else None,
+        None if last is first or last.is_carried else _tail(last),
     )
-    return Ending(SEAL, orbit, charted, ascent, elapsed, tuple(rates), heading)
+    return Ending(SEAL, orbit, charted, ascent, elapsed, behaviour, heading)
 
 
 def _tail(escape: Escape) -> Tail:
@@ -114,8 +132,38 @@ def _heading(escape: Escape, sign: int) -> int:
     return sign if (part * Interval(sign)).lo > 0 else 0
 
 
+def _after_cone(last: Fate) -> Ending:
+    """A second cone, in a logarithm, is about the same end. It only sharpens the time."""
+    charted = last.orbit if type(last.orbit.origin) is LogEntry else None
+    first: Fate = charted.origin.fate if charted else last
+    orbit, elapsed = first.orbit, first.elapsed
+    problem, bits = orbit.origin.flow.problem, orbit.origin.bits
+    with precision(bits):
+        if charted:
+            elapsed = elapsed.meet(Interval(orbit.x) + last.elapsed)
+        require(elapsed.is_bounded(), "the time is bounded")
+    edge = None if first.edge is None else node_text(node_in(problem, first.edge))
+    pace = rate_of(node_text(node_in(problem, first.pace)), "power", first.pace_limits, 1)
+    ascent = Ascent(
+        *(bits, orbit.steps(), False, Tail(cone=first.cone), None),
+        charted.steps() if charted else (),
+        Tail(cone=last.cone) if charted else None,
+        charted.origin.place if charted else None,
+    )
+    behaviour = Behaviour(first.rates, edge, pace)
+    return Ending(SEAL, orbit, charted, ascent, elapsed, behaviour, first.heading)
+
+
 def replay_ascent(flow: Flow, piece: Piece, ascent: Ascent) -> Ending:
     orbit = flow.orbit(piece, ascent.bits).follow(ascent.steps)
+    if ascent.tail.cone is not None:
+        fate = prove_cone(orbit, ascent.tail.cone)
+        if ascent.logarithm is not None and ascent.last_tail and ascent.last_tail.cone:
+            logged = enter_logarithm(fate, ascent.logarithm).follow(
+                ascent.chart_steps, "chart step"
+            )
+            fate = prove_cone(logged, ascent.last_tail.cone)
+        return conclude(fate)
     first = prove_tail(system_of(flow.field, ascent.exponentials).point(orbit), ascent.tail)
     if ascent.chart is None:
         return conclude(first)

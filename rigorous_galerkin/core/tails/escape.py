@@ -1,4 +1,4 @@
-"""What follows once a solution is known to stay in a region where h > 0."""
+"""What follows once a solution is known to stay in a region while s falls to 0."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -17,19 +17,21 @@ _MODEST_BITS = 1024
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Escape(Sealed):
-    """From `point` on, y stays in `region` and h in `h`, and `s` falls to 0 at a finite time.
+    """From `point` on, y stays in `region` and s/(T − t) in `h`, and `s` falls to 0 at T.
 
     Each drifting unknown tends to a point of `limits`. The clock's is the blow-up time.
     """
 
     point: Point
-    witness: Witness | None  # None: the bounds are those of an earlier point
+    witness: Witness
     scaled: ScaledSystem
     pivot: int | None  # None: ‖y‖ = 1
     s: Interval
     region: tuple[Interval, ...]
     h: Interval
     limits: Mapping[int, Interval]
+    phi: Interval | None = None  # in a shell, φ stays in this
+    is_carried: bool = False  # the bounds were proved at an earlier point
 
     @property
     def time(self) -> Interval:

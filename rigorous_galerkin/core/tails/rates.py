@@ -1,20 +1,17 @@
 """How each unknown behaves as the blow-up time comes near."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from ..errors import require
-from ..expressions.interval_arithmetic import INTERVALS
-from ..expressions.scaling import s_range
 from ..numerics.balls import to_fraction
 from ..numerics.enclosure import Enclosure
 from ..numerics.interval import Interval
-from .escape import Escape
-from .trap import pivot_frame
 
 Kind = Literal["power", "logarithmic", "bounded", "unbounded"]
 
@@ -28,7 +25,8 @@ class Rate:
     bounded      the limit of u
     unbounded    nothing, and is None
 
-    If `sign` is ±1, u tends to ±∞. If it is 0, u is not proved to blow up.
+    If `sign` is ±1, u tends to ±∞. If it is 0, u is not proved to blow up; with an exponent
+    below 0 it tends to 0.
     """
 
     __module__ = "rigorous_galerkin"  # for pickles
@@ -48,44 +46,44 @@ class Rate:
         }
 
 
-def _rate(name: str, kind: Kind, constant: Interval, exponent: fmpq | int = 0) -> Rate:
+@dataclass(frozen=True)
+class Behaviour:
+    """How a solution ends. Expressions are text in the problem's own names.
+
+    With an `edge`, the state stays bounded, and that expression tends to 0, where F stops being
+    defined and Lipschitz. Without one, the norm tends to infinity.
+
+    `functional` is the rate of a Φ with Φ' ≥ c·Φ^(1 + 1/exponent) near the end, for some c > 0. It
+    may contain one more name, the N > 0 that solves the equation `gauge` = 1.
+    """
+
+    rates: tuple[Rate, ...]
+    edge: str | None = None
+    functional: Rate | None = None
+    gauge: str | None = None
+
+
+def gauge_name(problem_text: str) -> str:
+    name = "N"
+    while re.search(rf"\b{name}\b", problem_text):
+        name += "_"
+    return name
+
+
+def rate_of(name: str, kind: Kind, constant: Interval, exponent: fmpq | int = 0) -> Rate:
     require(constant.is_bounded(), "the constant of a rate is bounded")
-    sign = 0 if kind == "bounded" else 1 if constant.lo > 0 else -1 if constant.hi < 0 else 0
+    sign = 0 if kind == "bounded" or exponent < 0 else int(constant.lo > 0) - int(constant.hi < 0)
     return Rate(name, kind, sign, to_fraction(fmpq(exponent)), Enclosure.of(constant))
 
 
-def prove_rates(escape: Escape, time: Interval, names: Sequence[str]) -> list[Rate]:
-    """The rates of the named unknowns, if the blow-up time is known to lie in `time`.
-
-    T − t = ∫ s/h dτ lies in s/h, so u_i·(T − t)^a_i lies in y_i·h^(−a_i).
-    """
-    scaled = escape.scaled
-    bounded = {
-        i: _rate(name, "bounded", escape.limits[i])
-        for i, name in enumerate(names)
-        if i in escape.limits
-    }
-    if escape.pivot is None:
-        a = scaled.weights[scaled.growing[0]]
-        norm = f"norm({', '.join(names[i] for i in scaled.growing if i < len(names))})"
-        return [_rate(norm, "power", escape.h**-a, a), *bounded.values()]
-
-    # Only the very end matters, and there the bounds are tighter.
-    s = Interval(0, escape.s.hi / 2 ** (2 * ctx.prec))
-    region = list(escape.region)
-    region[-1] = region[-1].meet(time - s / escape.h)
-    h, *parts = pivot_frame(scaled, escape.pivot).speeds.run(INTERVALS, [*region, *s_range(s)])
-    h = h.meet(escape.h)
-
-    def growing(i: int, name: str) -> Rate:
-        a = scaled.weights[i]
-        power = _rate(name, "power", region[i] * h**-a, a)
-        if power.sign == 0 and scaled.scaled[i].degree == 1 and parts[i].is_bounded():
-            logarithmic = _rate(name, "logarithmic", parts[i] / h)  # u_i' = part/s
-            return logarithmic if logarithmic.sign else power
-        return power
-
-    return [bounded.get(i) or growing(i, name) for i, name in enumerate(names)]
+def common_behaviour(cases: Sequence[Behaviour]) -> Behaviour:
+    """What holds in every case."""
+    first = cases[0]
+    require(all(case.edge == first.edge for case in cases), "all data end in the same way")
+    rates = tuple(common_rates([case.rates for case in cases]))
+    functionals = [[x.functional] if x.functional and x.gauge == first.gauge else [] for x in cases]
+    functional = next((rate for rate in common_rates(functionals) if rate.constant), None)
+    return Behaviour(rates, first.edge, functional, first.gauge if functional else None)
 
 
 def common_rates(groups: Sequence[Sequence[Rate]]) -> list[Rate]:

@@ -51,12 +51,13 @@ class System:
         components, guards = list(field.components), list(field.slopes)
         added: list[Expr] = []
         if exponentials:
-            components, guards = fold(components, _as_exponential), fold(guards, _as_exponential)
+            components, guards = fold(components, as_exponential), fold(guards, as_exponential)
             added = [node for node in walk(components) if _is_smooth_exponential(node, moving)]
         arguments = [node.args[0] for node in added]
         rates = [*components, ONE]
         for node, gradient in zip(added, gradients(arguments, (*state, TIME))):
             components.append(node * sum((g * rates[j] for j, g in gradient.items()), ZERO))
+        self.added: Final = tuple(added)
         self.clock: Final = len(components)
         names = {node: unknown(i) for i, node in enumerate([*added, TIME], field.dimension)}
         self.components: Final = (*substitute(components, names), ONE)
@@ -89,7 +90,7 @@ class Point(Sealed):
         return self.orbit.origin.bits
 
 
-def _as_exponential(node: Expr, args: list[Expr]) -> Expr:
+def as_exponential(node: Expr, args: list[Expr]) -> Expr:
     if node.op not in ("sinh", "cosh"):
         return with_args(node, args)
     rising, falling = build("exp", args[0]), build("exp", -args[0])

@@ -6,7 +6,7 @@ from functools import lru_cache
 from types import MappingProxyType
 from typing import Literal
 
-from flint import arb, arb_mat, fmpq
+from flint import arb, fmpq
 
 from ..errors import require
 from ..expressions.derivative import gradients
@@ -16,7 +16,8 @@ from ..expressions.scaling import s_range
 from ..numerics.balls import precision
 from ..numerics.interval import Interval
 from ..seal import SEAL, Witness
-from .escape import Escape, drift_factors, drift_region, modest_precision, stays_within
+from .ellipsoid import Ellipsoid
+from .escape import Escape, drift_factors, drift_region, stays_within
 from .system import Point, ScaledSystem, scaled_at
 
 
@@ -99,36 +100,17 @@ def prove_trap(point: Point, weights: tuple[fmpq, ...], trap: Trap) -> Escape:
 def _prove_invariant(
     frame: PivotFrame, trap: Trap, s: Interval, entry: list[Interval], region: list[Interval]
 ) -> list[Interval]:
-    """The region, with the ellipsoid's box for the free unknowns, which cannot leave it.
-
-    With V = eᵀPe for e = z − centre, and A a mean of D_z g: V'/2 = eᵀP·g(centre) + eᵀPAe, which
-    is at most ‖g(centre)‖_P·√V − λV, and so is negative on V = 1.
-    """
-    n, rows = len(frame.free), trap.form
-    require(len(trap.centre) == len(rows) == n and all(len(row) == n for row in rows), "P is n × n")
-    require(all(rows[i][j] == rows[j][i] for i in range(n) for j in range(i)), "P is symmetric")
-    with modest_precision():
-        form, decay = arb_mat([list(row) for row in rows]), arb(trap.decay or 0)
-        require(is_positive_definite(form), "P is positive definite")
-        inverse = form.inv(nonstop=True)
-    offsets = [entry[i] - Interval(c) for i, c in zip(frame.free, trap.centre)]
-    require(quadratic_form(form, offsets) < 1, "the solution starts in the ellipsoid")
-
+    """The region, with the ellipsoid's box for the free unknowns, which cannot leave it."""
+    ellipsoid = Ellipsoid(trap.centre, trap.form, len(frame.free))
+    ellipsoid.require_holds([entry[i] for i in frame.free])
     central, region = list(region), list(region)
     for k, (i, c) in enumerate(zip(frame.free, trap.centre)):
-        reach = Interval.from_ball(inverse[k, k].abs_upper().sqrt()).hi
-        central[i], region[i] = Interval(c), Interval(c) + Interval(-reach, reach)
+        central[i], region[i] = Interval(c), ellipsoid.extent({k: fmpq(1)})
     scales = s_range(Interval(0, s.hi))
     region = _prove_positive(frame, trap.positive, entry, central, region, scales)
     forcing = frame.forcing.run(INTERVALS, [*central, *scales])
-    require(decay > 0 and quadratic_form(form, forcing) < decay * decay, "‖g(centre)‖_P < λ")
-    jacobian = arb_mat(n, n)
-    for (i, j), slope in zip(frame.pattern, frame.slopes.run(INTERVALS, [*region, *scales])):
-        jacobian[i, j] = slope.ball()
-    with modest_precision():
-        product = form * jacobian
-        margin = -(product + product.transpose()) - form * (2 * decay)
-        require(is_positive_definite(margin), "the trap attracts, PA + AᵀP < −2λP")
+    slopes = frame.slopes.run(INTERVALS, [*region, *scales])
+    ellipsoid.require_invariant(forcing, dict(zip(frame.pattern, slopes)), trap.decay or fmpq(0))
     return region
 
 
@@ -152,20 +134,3 @@ def _prove_positive(
         part = frame.speeds.run(INTERVALS, [*face, *scales])[1 + i]
         require(part.lo > 0, "a positive unknown rises where it is 0")
     return region
-
-
-def quadratic_form(form: arb_mat, vector: Sequence[Interval]) -> arb:
-    column = arb_mat(len(vector), 1, [x.ball() for x in vector])
-    return arb((column.transpose() * form * column)[0, 0])
-
-
-def is_positive_definite(matrix: arb_mat) -> bool:
-    """True only if every symmetric matrix in the balls is: elimination meets positive pivots."""
-    rows = matrix.tolist()
-    while rows:
-        (pivot, *top), *rest = rows
-        if not (pivot > 0 and pivot.is_finite()):
-            return False
-        ratios = [x / pivot for x in top]
-        rows = [[x - row[0] * ratio for x, ratio in zip(row[1:], ratios)] for row in rest]
-    return True

@@ -12,7 +12,7 @@ from ...core.expressions.ball_arithmetic import BALLS
 from ...core.numerics.balls import CRUDE_BITS, largest, power_of_two, precision
 from ...core.numerics.interval import Interval
 from ...core.tails.escape import drift_factors
-from ...core.tails.shell import Shell, enter_shell, shell_program
+from ...core.tails.shell import Shell, sphere_of
 from ...core.tails.system import ScaledSystem
 from ..flow.radii import short_fraction
 from .trap import margins_for
@@ -36,7 +36,7 @@ def _directions(dimension: int) -> list[list[float]]:
 
 def guess_shell(scaled: ScaledSystem, point: Sequence[arb], slack: float) -> Shell:
     """Bounds a factor `slack` outside the sampled ones, at infinity and at the present norm."""
-    s, entry = enter_shell(scaled, point)
+    s, entry = sphere_of(scaled, ()).enter(point)
     directions = [[arb(y) for y in column] for column in _directions(len(scaled.growing))]
     count = len(directions[0])
     samples: list[list[arb]] = [[] for _ in range(1 + len(scaled.drift))]
@@ -45,7 +45,9 @@ def guess_shell(scaled: ScaledSystem, point: Sequence[arb], slack: float) -> She
             columns = [[x.mid()] * count for x in (*point, size, 1 / size)]
             for i, column in zip(scaled.growing, directions):
                 columns[i] = column
-            for sample, values in zip(samples, shell_program(scaled).run_many(BALLS, columns)):
+            for sample, values in zip(
+                samples, sphere_of(scaled, ()).speeds.run_many(BALLS, columns)
+            ):
                 sample += values
             if not all(h > 0 for h in samples[0]):
                 raise Rejected("the norm does not grow in every direction")

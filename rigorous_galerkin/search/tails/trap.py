@@ -13,8 +13,9 @@ from ...core.expressions.interval_arithmetic import INTERVALS
 from ...core.expressions.scaling import s_range
 from ...core.numerics.balls import binary_exponent, largest, midpoint, power_of_two
 from ...core.numerics.interval import Interval
+from ...core.tails.ellipsoid import quadratic_form
 from ...core.tails.escape import drift_region, stays_within
-from ...core.tails.trap import PivotFrame, Trap, quadratic_form
+from ...core.tails.trap import PivotFrame, Trap
 from ..flow.collocation import Floats
 from ..flow.radii import short_fraction
 

@@ -83,7 +83,7 @@ def test_a_failed_write_keeps_the_old_file(proof, path, monkeypatch):
         (lambda b: b"\xff\xfe\xfd", "not a certificate"),
         (lambda b: b"[" * 10**6, "not a certificate"),
         (lambda b: b"[1]", "no format number"),
-        (lambda b: b.replace(b'"format": 1', b'"format": 2'), "format 2.*upgrade"),
+        (lambda b: b.replace(b'"format": 1', b'"format": 3'), "format 3.*upgrade"),
         (lambda b: b.replace(b'"format": 1', b'"format": true'), "no format number"),
         (lambda b: b.replace(b'"format": 1', b'"format": 1' + b"0" * 9999), "not a certificate"),
         (lambda b: b.replace(b'"blowup"', b'"os.path"'), "kind"),

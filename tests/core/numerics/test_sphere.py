@@ -3,9 +3,9 @@ import pytest
 from flint import arb, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
+from rigorous_galerkin.core.discrete.sphere_polynomials import on_sphere
 
 from rigorous_galerkin import Problem
-from rigorous_galerkin.core.discrete.sphere_polynomials import on_sphere
 from rigorous_galerkin.core.errors import DomainError
 from rigorous_galerkin.core.expressions.ball_arithmetic import BALLS
 from rigorous_galerkin.core.expressions.expression import TIME, unknowns

@@ -38,4 +38,4 @@ def escape(text, tail, exponentials=False, values=None):
 def singularity(text, tail, exponentials=False, bits=BITS, **sharpening):
     flow = Flow(Problem.parse(text), False)
     ending = replay_ascent(flow, flow.whole, Ascent(bits, (), exponentials, tail, **sharpening))
-    return Summary(ending.elapsed, ending.rates, ending.heading)
+    return Summary(ending.elapsed, ending.behaviour.rates, ending.heading)

@@ -6,6 +6,7 @@ import pytest
 from flint import arb
 from mpmath import mpf
 
+from rigorous_galerkin.core.expressions.expression import ONE, build, unknown
 from rigorous_galerkin.core.numerics.enclosure import Enclosure
 from rigorous_galerkin.core.seal import SEAL
 from rigorous_galerkin.core.tails.chart import Chart, enter_chart, leave_chart
@@ -66,6 +67,7 @@ def test_a_limit_is_not_a_blow_up():
 def test_an_added_unknown_that_blows_up_alone_is_no_blow_up():
     proved = escape("x' = 1; y' = y^2; x(0) = 5; y(0) = 4", trap([0, 1], [1, 1], pivot=1))
     vars(proved.point.orbit.origin.flow.problem)["names"] = ("x",)  # as if y had been added
+    proved.point.system.added = (build("exp", ONE / unknown(0)),)
     with rejected("own unknowns"):
         conclude(proved)
 
@@ -82,7 +84,7 @@ def test_the_heading_is_that_of_the_whole_first_tail():
     later = [1024 - 5 * arb(256).log(), arb(1024), arb(255 / 1024)]
     point = replace(leave_chart(enter_chart(first, Chart(q(1)))), seal=SEAL, values=tuple(later))
     ending = conclude(prove_tail(point, trap([1, 1], [1], [1], [[100]], "0.9", pivot=1)))
-    assert (ending.rates[0].sign, ending.heading) == (1, 0)
+    assert (ending.behaviour.rates[0].sign, ending.heading) == (1, 0)
 
 
 HUGE = arb((1, 600_000))  # as an interval, this has no upper end
@@ -174,4 +176,4 @@ def test_only_what_holds_for_every_piece_is_kept(other, common):
     ],
 )
 def test_a_sentence_says_what_is_proved(rate, sentence):
-    assert rate_sentence(rate, name("t"), name("T")).text.startswith(sentence)
+    assert rate_sentence(rate, name("u"), name("t"), name("T")).text.startswith(sentence)

@@ -35,8 +35,8 @@ def test_a_bounded_unknown_stays_within_its_margin():
         (CUBES.format(2, 0), shell(WEIGHTS, "1/2", 3, ["0.49"]), "whole sphere"),
         (CUBES.format(2, 0), shell(WEIGHTS, 3, 1, [1]), "0 < h₋ ≤ h₊"),
         (CUBES.format(0, 0), shell(WEIGHTS, "1/2", 3, [1]), "norm is positive"),
-        (CUBES.format(2, 0), shell(["1/2", 1], "1/2", 3, [1]), "one weight"),
-        (CUBES.format(2, 0), shell([0, 0], "1/2", 3, [1] * 3), "one weight"),
+        (CUBES.format(2, 0), shell(["1/2", 1], "1/2", 3, [1]), "whole sphere"),
+        (CUBES.format(2, 0), shell([0, 0], "1/2", 3, [1] * 3), "some unknown leads"),
         ("u' = u^3; u(0) = 2", shell([f"1/{2**23}"], 1, 3, [1]), "s is positive"),
         ("u' = -u^3; u(0) = 2", shell(["1/2"], -3, -1, [1]), "0 < h₋"),
         ("u' = u^2; u(0) = -2", shell([1], "1/2", 3, [9]), "whole sphere"),
@@ -55,11 +55,6 @@ def test_a_bounded_unknown_stays_within_its_margin():
 def test_a_broken_hypothesis_is_rejected(text, tail, reason):
     with rejected(reason):
         escape(text, tail)
-
-
-def test_an_added_unknown_is_no_part_of_a_norm():
-    with rejected("own unknowns"):
-        escape("u' = exp(u); u(0) = 0", shell([1, 1], 1, 3, [9]), exponentials=True)
 
 
 def test_a_witness_does_not_set_the_cost_of_each_box(monkeypatch):

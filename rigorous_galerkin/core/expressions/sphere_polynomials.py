@@ -9,20 +9,42 @@ from collections.abc import Sequence
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
-from ..expressions.expression import ONE, ZERO, Expr, fold, number, sqrt, unknowns, walk, with_args
-from ..language.limits import MAX_NUMBER_BITS
+from .expression import ONE, ZERO, Expr, fold, number, sqrt, walk, with_args
 
 _MAX_ATOMS = 300
-_MAX_TERMS = 60  # a longer polynomial is kept whole, as an atom
+_MAX_BITS = 1 << 17  # of a coefficient
 _MAX_POWER = 8
+_MAX_PRODUCTS = 10**7  # of two terms, in one multiplication
 _RING = ("add", "sub", "neg", "number")
 
 
-def on_sphere(outputs: Sequence[Expr], dimension: int) -> list[Expr]:
-    room = dimension + sum(node.op not in _RING for node in walk(outputs))
+def on_sphere(outputs: Sequence[Expr], y: Sequence[Expr], most_terms: int = 60) -> list[Expr]:
+    """A product with more terms is kept whole, as an atom."""
+    try:
+        atoms, polynomials = sphere_polynomials(outputs, y, most_terms)
+    except (IndexError, OverflowError):  # too many atoms, or too long a number
+        return list(outputs)
+    return [_written(atoms, p) for p in polynomials]
+
+
+def _written(atoms: Sequence[Expr], p: fmpq_mpoly) -> Expr:
+    total = ZERO
+    for powers, coefficient in p.terms():
+        term = ONE
+        for base, power in zip(atoms, powers):
+            term = term * base ** int(power) if power else term
+        total = total + term * number(coefficient)
+    return total
+
+
+def sphere_polynomials(
+    outputs: Sequence[Expr], y: Sequence[Expr], most_terms: int
+) -> tuple[list[Expr], list[fmpq_mpoly]]:
+    """The atoms, of which y are the first, and the outputs as polynomials in them."""
+    room = len(y) + sum(node.op not in _RING for node in walk(outputs))
     ring = fmpq_mpoly_ctx.get(("x", min(room, _MAX_ATOMS)), "lex")
     variables = ring.gens()
-    atoms = list(unknowns(dimension))
+    atoms = list(y)
 
     def atom(node: Expr) -> fmpq_mpoly:
         if node.op == "number":
@@ -32,19 +54,15 @@ def on_sphere(outputs: Sequence[Expr], dimension: int) -> list[Expr]:
         return variables[atoms.index(node)]
 
     def written(p: fmpq_mpoly) -> Expr:
-        total = ZERO
-        for powers, coefficient in p.terms():
-            term = ONE
-            for base, power in zip(atoms, powers):
-                term = term * base ** int(power) if power else term
-            total = total + term * number(coefficient)
-        return total
+        return _written(atoms, p)
 
     def product(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
+        if len(a) * len(b) > _MAX_PRODUCTS:
+            raise OverflowError
         p = a * b % sphere
-        if any(c.height_bits() > MAX_NUMBER_BITS for c in p.coeffs()):
+        if any(c.height_bits() > _MAX_BITS for c in p.coeffs()):
             raise OverflowError  # nested powers would fill the memory
-        return p if len(p) <= _MAX_TERMS else atom(written(a) * written(b))
+        return p if len(p) <= most_terms else atom(written(a) * written(b))
 
     def visit(node: Expr, args: list[fmpq_mpoly]) -> fmpq_mpoly:
         if node.op in ("add", "sub", "neg"):
@@ -65,8 +83,5 @@ def on_sphere(outputs: Sequence[Expr], dimension: int) -> list[Expr]:
             return p
         return atom(with_args(node, [written(x) for x in args]))
 
-    try:
-        sphere = sum((variables[i] ** 2 for i in range(dimension)), ring.constant(-1))
-        return [written(p) for p in fold(outputs, visit)]
-    except (IndexError, OverflowError):  # too many atoms, or too long a number
-        return list(outputs)
+    sphere = sum((variables[i] ** 2 for i in range(len(y))), ring.constant(-1))
+    return atoms, fold(outputs, visit)

@@ -1,0 +1,3 @@
+"""What `lifespan` proves."""
+
+from .blowup import sentences as sentences
