@@ -74,5 +74,8 @@ def largest(values: Iterable[arb]) -> arb:
 
 def euclidean_bound(values: Iterable[arb]) -> arb:
     """An exact upper bound on the Euclidean norm."""
-    sizes = [value.abs_upper() for value in values]
-    return largest([sum((size * size for size in sizes), arb(0)).upper().sqrt()])
+    total = arb(0)
+    for value in values:
+        size = value.abs_upper()
+        total += size * size
+    return largest([total.upper().sqrt()])

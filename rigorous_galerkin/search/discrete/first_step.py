@@ -53,10 +53,11 @@ def longest_first_step(problem: Ivp, tick: Callable[[], None]) -> Fraction | Non
 
 def _with_short_radius(ball: Ball[Ivp]) -> Ball[Ivp]:
     """κ is printed in full, since a smaller ball may miss the solution and a larger one break K."""
-    for rounded in (round_up, round_down):
-        kappa = to_fmpq(rounded(to_fraction(ball.kappa), _KAPPA_DIGITS))
+    found = to_fraction(ball.kappa)
+    neighbours = (rounded(found, _KAPPA_DIGITS) for rounded in (round_up, round_down))
+    for kappa in sorted(neighbours, key=lambda x: abs(x - found)):
         with suppress(Rejected):
-            other = bound_ball(ball.node, kappa, ball.effort)
+            other = bound_ball(ball.node, to_fmpq(kappa), ball.effort)
             if all(other.passes(1, unique) >= ball.passes(1, unique) for unique in (False, True)):
                 return other
     return ball

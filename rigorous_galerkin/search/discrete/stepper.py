@@ -6,6 +6,7 @@ one list: g_0..g_r of the first unknown, then of the second. Accuracies are logâ
 
 import math
 from collections.abc import Callable, Sequence
+from operator import add, sub
 from typing import Any, NamedTuple
 
 from flint import arb, arb_mat
@@ -182,12 +183,12 @@ class Stepper:
         numbers, previous, setbacks = self.numbers, math.inf, 0
         self._rate, self._age = min(0.0, self._rate + 0.5), self._age + 1
         for count in range(100 + 20 * numbers.bits):
-            update = [a - b for a, b in zip(self._image(rules, place, slopes), slopes)]
+            update = list(map(sub, self._image(rules, place, slopes), slopes))
             if len(slopes) <= _NEWTON_LIMIT:
                 if self._inverse is None:
                     self._inverse, self._age = self._newton_matrix(place, slopes), 0
                 update = numbers.product([update], self._inverse)[0]
-            slopes = numbers.settled([a + b for a, b in zip(slopes, update)])
+            slopes = numbers.settled(list(map(add, slopes, update)))
             size = numbers.size(update)
             if size == math.inf:
                 break
@@ -267,7 +268,7 @@ class Predictor:
     def record(self, slopes: list[Number], norm: Number) -> None:
         rows = [[g / norm for g in slopes]]
         for old in self._differences[: self._MAX_ORDER]:
-            rows.append([a - b for a, b in zip(rows[-1], old)])
+            rows.append(list(map(sub, rows[-1], old)))
         size = self._numbers.size
         self._steady = len(rows) > 1 and size(rows[1]) <= size(rows[0]) - 2
         if len(rows) > 1 and size(rows[-1]) >= size(rows[-2]):
