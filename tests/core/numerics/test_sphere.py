@@ -3,13 +3,13 @@ import pytest
 from flint import arb, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
-from rigorous_galerkin.core.discrete.sphere_polynomials import on_sphere
 
 from rigorous_galerkin import Problem
 from rigorous_galerkin.core.errors import DomainError
 from rigorous_galerkin.core.expressions.ball_arithmetic import BALLS
 from rigorous_galerkin.core.expressions.expression import TIME, unknowns
 from rigorous_galerkin.core.expressions.program import Program
+from rigorous_galerkin.core.expressions.sphere_polynomials import on_sphere
 from rigorous_galerkin.core.numerics.interval import INFINITY, Interval
 from rigorous_galerkin.core.numerics.sphere import directions, holds_on_sphere
 
@@ -65,6 +65,6 @@ def test_half_lines_budgets_and_domains():
 )
 def test_reduction_keeps_the_value_on_the_sphere(formula):
     expression = Problem.parse(f"x' = {formula}; y' = 0; x(0) = 0; y(0) = 0").field[0]
-    program = Program((TIME, *unknowns(2)), [expression, *on_sphere([expression], 2)])
+    program = Program((TIME, *unknowns(2)), [expression, *on_sphere([expression], unknowns(2))])
     plain, reduced = program.run(BALLS, [arb(fmpq(n, 13)) for n in (7, -5, 12)])
     assert abs(plain - reduced) < 1e-12
