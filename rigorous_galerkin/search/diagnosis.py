@@ -1,120 +1,118 @@
-"""Naming the likely reason why a search ended. Nothing here is proved, so it says "seems"."""
+"""Saying why a search ended. A cause is named only if the computed solution shows it.
+
+Nothing here is proved, so it says "seems".
+"""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 
+import numpy as np
 from flint import arb
 
-from ..core.errors import DomainError
+from ..core.errors import DomainError, Rejected
+from ..core.expressions.ball_arithmetic import BALLS
 from ..core.flow.flow import Start
 from ..core.flow.orbit import Orbit
+from ..core.language.ivp import node_in
+from ..core.language.printing import node_text
 from ..core.numerics.balls import largest
+from ..core.tails.fate import edges, equations_at
 from .flow.marcher import Stalled
-from .tails.finder import Finder
+from .tails.atoms import Trend
 
-_NEAR = 2**-24  # steps this much shorter than the longest are near a singularity
-
-
-def explain_stall(orbits: Sequence[Orbit[Start]], stall: Stalled) -> str:
-    """Why no further step was found."""
-    if len(orbits) == 1:
-        return (
-            f"no first step could be proved ({stall}). F does not seem to be Lipschitz, or "
-            "defined, around the start, so the solution may not be unique"
-        )
-    if _has_grown(orbits):
-        return "the solution seems to blow up there; try the `blowup` command"
-    detail = f" ({stall})" if isinstance(stall.cause, DomainError) else ""
-    return (
-        f"the solution seems to stay bounded while it meets a singularity of F{detail}: a pole, "
-        "the edge of its domain, or a point where it is not Lipschitz"
-    )
-
-
-def explain(
-    orbits: Sequence[Orbit[Start]], stall: Stalled | None, finders: Sequence[Finder]
-) -> str:
-    """Why no blow-up was proved along these orbits."""
-    lengths = [b.x - a.x for a, b in pairwise(orbits)]
-    is_near = bool(lengths) and arb(lengths[-1] / max(lengths)) < _NEAR
-    exponents = [growth.exponents[growth.fastest] for growth in finders[0].history]
-    if stall is not None and not lengths:
-        return explain_stall(orbits, stall)
-    is_steepening = len(exponents) > 8 and exponents[-1] > max(
-        30, 1.2 * exponents[len(exponents) // 2]
-    )
-    if is_steepening and _is_still_growing(orbits):
-        return (
-            "F seems to grow slower than any power u^β with β > 1, as u·log(u)^2 does. Such "
-            "growth, slower than algebraic, is out of reach, and may give no blow-up at all"
-        )
-    if not is_near or _size(orbits[-1]) == 0:
-        return _NO_SIGN
-    if _has_grown(orbits):
-        if not _is_still_growing(orbits) and not _has_growing_exponential(orbits, finders):
-            return (
-                "the solution grows fast and then seems to level off, or stays very stiff, so "
-                "there is no sign of a blow-up"
-            )
-        return _explain_blowup(orbits, finders)
-    if _has_growing_exponential(orbits, finders):
-        return _FASTER
-    return explain_stall(orbits, stall or Stalled(None))
-
+Path = Sequence[Orbit[Start]]
+_NEAR = 2**-12  # steps this much shorter than the longest may be near an end
+_STIFFNESS = 30  # the fastest decay, over the rate at which the solution changes
+_SIGN_CHANGES = 4
+_LONGEST_FORMULA = 60
 
 TOO_STIFF = (
     "the steps stay so short that billions would be needed. The problem seems too stiff there "
     "for steps with k·L < 1"
 )
-_NO_SIGN = "no sign of a blow-up was found. To search further, give a later --horizon"
-_FASTER = (
-    "the solution seems to blow up, but F grows faster than algebraically, and not as a plain "
-    "exponential beside powers of u does. That is out of reach"
-)
 
 
-def _explain_blowup(orbits: Sequence[Orbit[Start]], finders: Sequence[Finder]) -> str:
-    late = orbits[len(orbits) // 2 :]
+def explain(path: Path, stall: Stalled | None, at_saddle: bool = False) -> str:
+    """Without a `stall`, the search has used up its allowance of work."""
+    if len(path) == 1 and stall is not None:
+        return (
+            f"no first step could be proved ({stall}). F does not seem to be Lipschitz, or "
+            "defined, around the start, so the solution may not be unique"
+        )
+    if not _is_closing_in(path):
+        if _is_stiff(path[-1]):
+            return "no end is in sight, and the problem seems stiff: k·L < 1 keeps the steps short"
+        if stall is not None:
+            return f"no further step could be proved ({stall})"
+        return "no sign of an end was found. To search further, give a later --horizon"
+    edge = _vanishing_edge(path[-1])
+    if _is_growing(path):
+        seen = "the solution seems to blow up" + (f" as {edge} tends to 0" if edge else "")
+        return f"{seen}, but {_obstacle(path, stall, at_saddle)}"
+    if edge is not None:
+        seen = f"the solution seems to stay bounded while {edge} tends to 0"
+        return f"{seen}, but no singularity of F could be proved there"
+    detail = f" ({stall})" if stall is not None and isinstance(stall.cause, DomainError) else ""
+    return f"the steps shrink towards one time{detail}, while the solution seems to stay bounded"
+
+
+def _obstacle(path: Path, stall: Stalled | None, at_saddle: bool) -> str:
+    late = path[len(path) // 2 :]
     signs = [[c > 0 for c in orbit.centre] for orbit in late]
-    if sum(a != b for a, b in pairwise(signs)) >= 4:
-        return (
-            "the solution seems to blow up while oscillating, with no limiting direction, and "
-            "its norm does not grow in every direction. Oscillating blow-up is out of reach"
-        )
-    if any(finder.is_at_saddle() for finder in finders):
-        return (
-            "the solution seems to blow up along a saddle or neutral direction, which does not "
-            "attract its neighbours, so no trap surrounds it. If a symmetry is the cause, use it "
-            "to reduce the system; if the start is only close to a saddle, a --horizon lifts the "
-            "limit on the search"
-        )
-    if _has_growing_exponential(orbits, finders):
-        return _FASTER
-    return (
-        "the solution seems to blow up, but no weights were found under which it settles. Its "
-        "rate may not be a rational power, as with a factor log(u). If it is one, try --weights, "
-        "or a --horizon, which lifts the limit on the search"
-    )
+    if _is_stiff(path[-1]):
+        return "it grows ever stiffer on the way, so the steps do not come near enough for a proof"
+    if sum(a != b for a, b in pairwise(signs)) >= _SIGN_CHANGES:
+        return "it oscillates, and no growing functional was found. You may know one: --functional"
+    if at_saddle and len(path[0].origin.flow.problem.names) > 1:
+        advice = "" if stall else ". If it only passes near that, a --horizon lets the search go on"
+        return f"the direction that it follows does not attract, and no tail was found{advice}"
+    return "no region was found that holds it until then"
 
 
-def _size(orbit: Orbit[Start]) -> arb:
-    return largest(orbit.centre)
+def _is_closing_in(path: Path) -> bool:
+    """Whether the steps have become far shorter, and still shrink."""
+    lengths = [arb(b.x - a.x) for a, b in pairwise(path)]
+    if not lengths or not lengths[-1] < max(lengths) * _NEAR:
+        return False
+    eighth = len(lengths) // 8 + 1
+    return bool(max(lengths[-eighth:]) * 1.1 < max(lengths[-3 * eighth : -eighth]))
 
 
-def _has_grown(orbits: Sequence[Orbit[Start]]) -> bool:
-    """Whether the state grew much during the steps that came close to the end."""
-    span = orbits[-1].x
-    early = next(orbit for orbit in orbits if (span - orbit.x) * 1024 <= span)
-    return _size(orbits[-1]) > 4 * _size(early) or _size(orbits[-1]) > 1e6 * _size(orbits[1])
+def _is_growing(path: Path) -> bool:
+    """Whether some unknown grows, and gains about as much of late as it did before."""
+    eighth = len(path) // 8 + 1
+    for i in range(len(path[0].centre)):
+        sizes = [abs(orbit.centre[i]) for orbit in path]
+        early, middle, late = (largest(sizes[: max(1, len(path) - n * eighth)]) for n in (2, 1, 0))
+        if late > middle * 1.001 and 2 * (late - middle) > middle - early:
+            return True
+    return False
 
 
-def _is_still_growing(orbits: Sequence[Orbit[Start]]) -> bool:
-    return _size(orbits[-1]) > 1.05 * _size(orbits[len(orbits) * 7 // 8])
+def _is_stiff(orbit: Orbit[Start]) -> bool:
+    """Whether a mode that decays sets the length of the steps, while the solution barely moves."""
+    if orbit.previous is None:
+        return False
+    k, n = arb(orbit.x - orbit.previous.x), len(orbit.centre)
+    sizes = [largest([a, b]) for a, b in zip(orbit.centre, orbit.previous.centre)]
+    pairs = zip(orbit.centre, orbit.previous.centre, orbit.spread.radius, sizes)
+    change = largest((a - b) / size for a, b, radius, size in pairs if size > 2 * radius)
+    scaled = np.zeros((n, n))
+    with suppress(Rejected, np.linalg.LinAlgError):
+        slopes = orbit.field.linearise(BALLS, [arb(orbit.x), *orbit.centre])[1]
+        for (i, j), slope in zip(orbit.field.pattern, slopes):
+            scaled[i, j] = float(k * slope * (sizes[j] / sizes[i] if sizes[i] * sizes[j] > 0 else 1))
+        decay = -np.linalg.eigvals(scaled).real.min()
+        return bool(decay > 1 / _STIFFNESS and decay > change * _STIFFNESS)
+    return False
 
 
-def _has_growing_exponential(orbits: Sequence[Orbit[Start]], finders: Sequence[Finder]) -> bool:
-    return (
-        len(finders) > 1
-        and len(finders[1].history) > 16
-        and _size(orbits[-1]) > 1.05 * _size(orbits[len(orbits) // 2])
-    )
+def _vanishing_edge(orbit: Orbit[Start]) -> str | None:
+    """A divisor, or the argument of a root or logarithm, that seems to tend to 0."""
+    with suppress(Rejected):
+        trend = Trend(equations_at(orbit), orbit)
+        for node in filter(trend.decays, edges(trend.equations)):
+            text = node_text(node_in(orbit.origin.flow.problem, node))
+            return text if len(text) <= _LONGEST_FORMULA else "a divisor or a base in F"
+    return None

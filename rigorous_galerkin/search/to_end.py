@@ -28,9 +28,6 @@ from .tails.watch import Sighting, Watch
 
 _MOST_GUARD_BITS = 4096
 _MOST_ROUNDS = 6
-_ROUGH = (
-    "F varies ever faster on the way to infinity, as sin(u) does, so more digits are out of reach"
-)
 
 
 class Aim(NamedTuple):
@@ -76,8 +73,8 @@ class EndSearch:
                     ending.elapsed,
                     self._wanted(digits, ending.behaviour.edge is not None),
                 )
-                if self._sharpener is not None and self._sharpener.is_rough:
-                    raise NotProved(_ROUGH)
+                if self._sharpener is not None and (obstacle := self._sharpener.obstacle):
+                    raise NotProved(f"{obstacle}, so more digits are out of reach")
                 with precision(self._bits(digits)):
                     shortfall = (elapsed.hi - elapsed.lo) / self._goal(elapsed, digits)
                     if shortfall <= 1:
@@ -133,8 +130,7 @@ class EndSearch:
                 raise NotProved("no blow-up was found before the horizon", final=True)
             if self._horizon is not None and marcher.is_crawling(self._horizon):
                 raise NotProved(TOO_STIFF, final=True)
-            at_saddle = any(finder.is_at_saddle() for finder in self._watch.finders)
-            if may_give_up and not self._budget.allows(marcher, at_saddle):
+            if may_give_up and not self._budget.allows(marcher, self._watch.is_at_saddle()):
                 raise self._not_proved(None, final=True)
             if may_retry and marcher.is_wide():
                 raise Stalled(None)
@@ -143,7 +139,7 @@ class EndSearch:
 
     def _not_proved(self, stall: Stalled | None, final: bool = False) -> NotProved:
         assert self.furthest is not None
-        return NotProved(explain(self.furthest.nodes(), stall, self._watch.finders), final)
+        return NotProved(explain(self.furthest.nodes(), stall, self._watch.is_at_saddle()), final)
 
     def _sharpen(self, marcher: Marcher[Start], sighting: Sighting, digits: int) -> Ending:
         by, found = sighting

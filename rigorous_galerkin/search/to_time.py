@@ -13,7 +13,7 @@ from ..core.numerics.balls import binary_exponent, bits_for, largest, precision,
 from ..core.numerics.interval import Interval
 from ..core.tails.ending import conclude
 from ..monitor import Monitor
-from .diagnosis import TOO_STIFF, explain_stall
+from .diagnosis import TOO_STIFF, explain
 from .flow.marcher import Marcher, Stalled
 from .pieces import NotProved, is_point, stages
 from .tails.hints import Hints
@@ -87,7 +87,7 @@ class TimeSearch:
             except Stalled as stall:
                 is_further = (self.furthest.x - before) * 2**20 > self.furthest.x
                 if not (may_retry and is_further and self._guard < _MOST_GUARD_BITS):
-                    raise NotProved(explain_stall(marcher.orbit.nodes(), stall)) from stall
+                    raise NotProved(explain(marcher.orbit.nodes(), stall)) from stall
             # If digits are lost evenly, this many are lost on the whole way.
             share = float(marcher.orbit.x / marcher.orbit.span(None)[1].hi)
             self._guard = int(accuracy / max(share, 0.25)) + 20

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, reduce
+from itertools import compress
 from typing import NamedTuple, TypeAlias
 
 from flint import arb, fmpq
@@ -20,7 +21,7 @@ from flint import arb, fmpq
 from ..errors import require
 from ..expressions.ball_arithmetic import BALLS
 from ..expressions.derivative import gradients
-from ..expressions.expression import TIME, Expr, build, fold, unknowns, walk
+from ..expressions.expression import TIME, ZERO, Expr, build, fold, unknowns, walk
 from ..expressions.field import Field
 from ..expressions.program import Program
 from ..numerics.balls import to_fmpq, to_fraction
@@ -37,6 +38,7 @@ _MAX_TERMS = 5000
 _MAX_BITS = 1 << 17  # of a coefficient
 _LARGEST_PRODUCT = 8  # a higher power of a sum is not multiplied out
 _HALF = fmpq(1, 2)
+_ZERO_AT_ZERO = ("add", "sub", "neg", "norm", "abs", "sin", "tanh", "atan")
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,34 @@ class Factor(NamedTuple):
 
 
 class Equations:
-    """u' = direction·F(clock, u) in the elapsed time, with tan, sinh and cosh written out."""
+    """u' = direction·F(clock, u) in the elapsed time, with tan, sinh and cosh written out.
 
-    def __init__(self, components: Sequence[Expr], clock: Expr, direction: int) -> None:
+    Of the unknowns that `start_at_zero`, the `zeros` stay there: where they are 0, so are their
+    speeds, and the solution is unique.
+    """
+
+    def __init__(
+        self, components: Sequence[Expr], clock: Expr, direction: int, start_at_zero: frozenset[Expr]
+    ) -> None:
         self.clock, self.direction = clock, direction
         self.field = Field(fold(components, _written_out))
         self.state = unknowns(self.field.dimension)
         self.nodes = tuple(walk([*self.state, *self.field.components]))
+        self.zeros = start_at_zero
+        while self.zeros != (kept := self.zeros & self._at_rest()):
+            self.zeros = kept
+
+    def _at_rest(self) -> set[Expr]:
+        """The unknowns whose speeds are 0, if defined, where the `zeros` are."""
+
+        def vanishes(node: Expr, args: list[bool]) -> bool:
+            if node.op in _ZERO_AT_ZERO or (node.op == "pow" and node.value > 0):
+                return all(args)
+            if node.op in ("mul", "div"):
+                return args[0] or (node.op == "mul" and args[1])
+            return node is ZERO or node in self.zeros
+
+        return set(compress(self.state, fold(self.field.components, vanishes)))
 
 
 equations_of = lru_cache(maxsize=16)(Equations)
@@ -121,21 +144,22 @@ class Expansion:
         )
         self.equations, self.one = equations, (0,) * n
         self.atoms = {nodes[a.node]: (k, a.sign) for k, a in enumerate(atoms)}
-        self.others = [u for u in state if u not in self.atoms]
+        self.others = [u for u in state if u not in self.atoms and u not in equations.zeros]
         require(len(self.atoms) == n, "the atoms differ")
         require([len(m) for m in scales] == [n] * len(self.others), "each θ has its monomial")
         self.scales = (*scales, self.one)
-        self.entry = self._enter(x, box)
+        self.entry = self.enter(x, box)
         self._sizes = [x.ball().mid() for x in self.entry[:n]]
         self.factors = [Factor("theta", {}, j) for j in range(len(self.scales))]
         self._known: dict[object, int] = {}
         self._leaves = {u: self.term(m, (j,)) for j, (u, m) in enumerate(zip(self.others, scales))}
+        self._leaves |= {u: {} for u in equations.zeros}
         self._leaves[TIME] = self.term(self.one, (len(scales),))
         self.sums: dict[Expr, Sum] = {}
         self._leaves[TIME] = fold([equations.clock], self._expanded)[0]
         self.rates = self._differentiate()
 
-    def _enter(self, x: fmpq, box: Sequence[arb]) -> list[Interval]:
+    def enter(self, x: fmpq, box: Sequence[arb]) -> list[Interval]:
         logs = [
             node.args[0] if node.op == "exp" and sign > 0 else build("log", node * sign)
             for node, (_, sign) in self.atoms.items()

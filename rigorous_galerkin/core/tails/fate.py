@@ -17,7 +17,7 @@ from ..expressions.scaling import part_at, scale
 from ..flow.flow import Start
 from ..flow.orbit import Orbit
 from ..numerics.balls import precision, to_fmpq, to_fraction
-from ..numerics.interval import Interval
+from ..numerics.interval import INFINITY, Interval
 from ..seal import SEAL, Sealed
 from .atoms import Equations, Expansion, Monomial, combined, equations_of, monomial, total
 from .cone import Cone, Limit, check_shape, form_at_entry, never_rises, prove_pace
@@ -54,11 +54,12 @@ def equations_at(orbit: Orbit[Any]) -> Equations:
     """In t these keep the problem's own time, so that their nodes can be printed."""
     require(type(orbit) is Orbit and not orbit.finished, "the tail starts from a proved point")
     if type(orbit.origin) is LogEntry:
-        return equations_of(orbit.field.components, TIME, 1)
+        return equations_of(orbit.field.components, TIME, 1, equations_at(orbit.origin.fate.orbit).zeros)
     require(type(orbit.origin) is Start, "a cone starts in t, or in a logarithm")
     flow = orbit.origin.flow
     components = (*flow.problem.field, *[ZERO] * len(flow.problem.parameters))
-    return equations_of(components, flow.clock, -1 if flow.backward else 1)
+    zeros = frozenset(unknown(i) for i, u in enumerate(flow.data) if u.is_point and u.lower is ZERO)
+    return equations_of(components, flow.clock, -1 if flow.backward else 1, zeros)
 
 
 def start_of(orbit: Orbit[Any]) -> Start:
@@ -76,7 +77,7 @@ def prove_cone(orbit: Orbit[Any], cone: Cone) -> Fate:
         region, h = prove_pace(expansion, cone)
         # (1/Φ)' lies in −h, and 1/Φ tends to 0.
         elapsed = Interval(orbit.x) + exp(-form_at_entry(expansion, pace)) / h
-        limits = dict(_prove_limit(region, pace, limit) for limit in cone.limits)
+        limits = dict(prove_limit(region, pace, limit) for limit in cone.limits)
         # A function that is continuous everywhere is bounded wherever the state is.
         is_blowup = any(node.total and sign for node, sign in limits.items())
         edge = None if is_blowup else _prove_edge(region, [x for x in limits if not limits[x]])
@@ -104,7 +105,7 @@ def _power(expansion: Expansion, node: Expr, power: Fraction | int) -> Monomial:
     return combined(expansion.one, expansion.split(expansion.sums[node])[1], power)
 
 
-def _prove_limit(region: Region, pace: Monomial, limit: Limit) -> tuple[Expr, int]:
+def prove_limit(region: Region, pace: Monomial, limit: Limit) -> tuple[Expr, int]:
     """The node, with ±1 if it tends to ±∞ and 0 if it tends to 0.
 
     Φ' ≤ h₊Φ², so the integral of Φ diverges. So does a monomial whose derivative is at least cΦ.
@@ -113,7 +114,8 @@ def _prove_limit(region: Region, pace: Monomial, limit: Limit) -> tuple[Expr, in
     require(0 <= limit.node < len(nodes), "F has the node of a limit")
     node = nodes[limit.node]
     growth = expansion.derivative(_power(expansion, node, to_fraction(limit.power)))
-    require(region.of(growth, pace).lo > 0, "the monomial of a limit tends to infinity")
+    floors = (region.bound(combined(pace, m, -1)) for m in region.leads(total([(-1, growth)])))
+    require(any(x.upper is not INFINITY for x in floors), "the monomial of a limit grows like ∫Φ")
     part = region.of(expansion.split(expansion.sums[node])[0])
     if limit.power < 0:
         require(part.is_bounded(), "the node is at most a multiple of its monomial")
@@ -126,7 +128,8 @@ def edges(equations: Equations) -> dict[Expr, bool]:
     """The nodes at whose zeros F may be singular, with whether it is undefined there."""
     found: dict[Expr, bool] = {}
     for node in equations.nodes:
-        if node.op in ("div", "log") or (node.op == "pow" and (node.value < 0 or node.value.q > 1)):
+        is_root = node.op == "pow" and node.value.q > 1 and (node.value < 1 or not node.total)
+        if node.op in ("div", "log") or is_root or (node.op == "pow" and node.value < 0):
             is_undefined = node.op != "pow" or node.value < 0
             found[node.args[-1]] = found.get(node.args[-1], False) or is_undefined
     return found
@@ -171,6 +174,8 @@ def _rate(
 ) -> Rate | None:
     """The most that the cone says about one unknown. |T − t|·Φ lies in 1/h."""
     expansion, equations = region.expansion, region.expansion.equations
+    if u in equations.zeros:
+        return rate_of(name, "bounded", Interval(0))
     if u in expansion.others:
         j = expansion.others.index(u)
         if _converges(region, j) and not any(expansion.scales[j]):

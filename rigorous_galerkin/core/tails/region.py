@@ -1,6 +1,6 @@
 """Bounds on sums of monomials, in a region that faces and an ellipsoid cut out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
@@ -144,7 +144,8 @@ class Region:
     def of_monomial(self, m: Monomial) -> Interval:
         if not any(m):
             return Interval(1)
-        return exp(Interval(-self.bound(tuple(-p for p in m)).upper, self.bound(m).upper))
+        lower, upper = -self.bound(tuple(-p for p in m)).upper, self.bound(m).upper
+        return exp(Interval(min(lower, upper), upper))  # a face may miss the region altogether
 
     def of_factor(self, j: int) -> Interval:
         """Raises DomainError unless the factor is defined on the whole region."""
@@ -174,14 +175,18 @@ class Region:
         parts = (c * self.of_monomial(combined(m, over, -1)) for m, c in coefficients.items())
         return sum(parts, Interval(0))
 
-    def is_negative(self, terms: Sum, or_zero: bool = False) -> bool:
-        """True only if it is, on the whole region: divided by one of its monomials, it is."""
+    def leads(self, terms: Sum) -> Iterator[Monomial]:
+        """Monomials m of the sum for which it is at most −c·m on the region, with some c > 0."""
         coefficients = self.coefficients(terms)
-        if or_zero and all(c.hi <= 0 for c in coefficients.values()):
+        negative = [m for m, c in coefficients.items() if c.hi < 0]
+        negative.sort(key=self.expansion.size, reverse=True)
+        return (m for m in negative if self._total(coefficients, m).hi < 0)
+
+    def is_negative(self, terms: Sum, or_zero: bool = False) -> bool:
+        """True only if it is, on the whole region."""
+        if or_zero and all(c.hi <= 0 for c in self.coefficients(terms).values()):
             return True
-        leads = [m for m, c in coefficients.items() if c.hi < 0]
-        leads.sort(key=self.expansion.size, reverse=True)
-        return any(self._total(coefficients, lead).hi < 0 for lead in leads)
+        return next(self.leads(terms), None) is not None
 
     def power_of(self, m: Monomial, other: Monomial) -> Exponent | None:
         """An a for which m/other^a is a product of powers of the ratios."""

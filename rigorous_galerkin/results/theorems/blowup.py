@@ -51,7 +51,7 @@ def _functional_sentences(claim: EndClaim, t: Words, end: Words) -> list[Words]:
             **{"definition": definition, "N": name(gauge_name(text)), "gauge": _typed(gauge)},
         )
     return [
-        words("The cause is the growth of {definition}.", definition=definition),
+        words("The proof follows the growth of {definition}.", definition=definition),
         words(
             "Near ${T}$, ${sign}d{phi}/d{t}$ is at least a positive multiple of ${phi}^({p})$.",
             **{"T": end, "t": t, "phi": phi, "p": formula(str(1 + 1 / rate.exponent))},

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from flint import arb, fmpq
 
@@ -56,6 +56,9 @@ class Marcher(Generic[A]):
         self._length_when_wide: fmpq | None = None
         self._first_length: arb | None = None
         self._extra_bits = 0  # raised when cancellation in F spoils a step
+
+    def continued_in(self, orbit: Orbit[Any]) -> "Marcher[Any]":
+        return Marcher(orbit, self.accuracy, self._tick)
 
     def is_wide(self) -> bool:
         """Whether the enclosure has next to no digits left."""

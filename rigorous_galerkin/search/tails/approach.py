@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from flint import arb, fmpq
 
+from ...core.errors import Rejected
 from ...core.flow.orbit import Orbit
 from ...core.numerics.balls import binary_exponent
 from ...core.numerics.interval import Interval
+from ...core.tails.fate import Fate, enter_logarithm
 from ..flow.marcher import Marcher, Stalled
 from .watch import Lookout, Proof, Sighting, time_of
 
-_LEAST_ACCURACY = 40
 _STEPS_BETWEEN_TAILS = 400  # so that a run that is cut short keeps most of its work
 _MOST_MISSES = 3
+_SHORT_STEPS = 100  # that would fit into the time that is left
+_STEEP = 0.1  # the change of log |u| in a step
 _CRAWL = 2  # a stretch of steps that shrinks them by fewer halvings gets nowhere
 
 
@@ -35,12 +39,15 @@ class Approach:
         self._lookout, self._goal, self._watch = lookout, goal, watch
         self.best, self.marcher = first, marcher
         self.better: Sighting | None = None
-        self.is_rough = False  # if so, more precision will not help
-        self._accuracy, self._first_width = marcher.accuracy, _width(first)
+        self.obstacle: str | None = None  # to more digits, if more precision will not help
+        self._may_take_logarithm = isinstance(first, Fate)
 
     def run(self) -> None:
         misses, order = 0, 1.0
-        while (excess := self._excess()) > 0 and misses < _MOST_MISSES:
+        while (excess := self._excess()) > 0:
+            if misses == _MOST_MISSES:
+                self.obstacle = "no tail was found nearer to the end"
+                return
             before = self.marcher.orbit
             halvings, may_continue = self._march(excess / order + 1)
             if self.better is not None or self.marcher.orbit is before:
@@ -51,6 +58,26 @@ class Approach:
                 misses += 1
             if not may_continue:
                 return
+            if self._wants_logarithm():
+                self._take_logarithm()
+
+    def _wants_logarithm(self) -> bool:
+        """Whether the steps have become far shorter than the time that is left."""
+        if not self._may_take_logarithm or not self.marcher.lengths:
+            return False
+        rest = time_of(self.best).lo - self.marcher.orbit.x
+        return bool(rest > self.marcher.lengths[-1] * _SHORT_STEPS)
+
+    def _take_logarithm(self) -> None:
+        """Go on with log |u| for an unknown that grows so fast as to keep the steps short."""
+        self._may_take_logarithm, fate, orbit = False, self.best, self.marcher.orbit
+        assert isinstance(fate, Fate) and orbit.previous is not None
+        changes = [abs(a / b).log() for a, b in zip(orbit.centre, orbit.previous.centre)]
+        atoms = [atom.node for atom in fate.cone.atoms if atom.node < len(changes)]
+        if steep := [i for i in atoms if changes[i] > _STEEP]:
+            with suppress(Rejected):
+                logged = enter_logarithm(fate, max(steep, key=lambda i: changes[i].mid()))
+                self.marcher, self._watch = self.marcher.continued_in(logged), lambda _: None
 
     def _excess(self) -> float:
         """The number of halvings by which the time is too wide."""
@@ -71,10 +98,11 @@ class Approach:
             self.better = self._watch(marcher.orbit)
             if self.better or marcher.is_blurred():
                 return done, False
-            if done >= halvings:
+            if done >= halvings or self._wants_logarithm():
                 return done, True
-        self.is_rough = done < _CRAWL
-        return done, not self.is_rough
+        if done < _CRAWL:
+            self.obstacle = "the steps have become too short for the time that is left"
+        return done, done >= _CRAWL
 
     def _renew(self, since: Orbit[Any]) -> bool:
         """A set that has spread out may have had a better tail further back."""

@@ -40,7 +40,7 @@ class Sharpener:
         tolerance = power_of_two(binary_exponent(arb(first.time.lo)) - accuracy)
         self.marcher.tolerances[first.scaled.system.clock] = tolerance
         self.best: Escape | Orbit[ChartEntry] = first
-        self.is_rough = False  # if so, more precision will not help
+        self.obstacle: str | None = None  # to more digits, if more precision will not help
 
     def run(self) -> None:
         if self.chart.power:
@@ -92,8 +92,9 @@ class Sharpener:
             if _is_spreading(self._orbits, 100 if is_slowing else 2):
                 return False
         recent = marcher.lengths[-_STEPS_BETWEEN_TAILS:]
-        self.is_rough = len(marcher.lengths) >= _ROUGH_STEPS and float(max(recent)) < _ROUGH_LENGTH
-        return not self.is_rough
+        if len(marcher.lengths) >= _ROUGH_STEPS and float(max(recent)) < _ROUGH_LENGTH:
+            self.obstacle = "F varies ever faster on the way to infinity, as sin(u) does"
+        return self.obstacle is None
 
     def _renew(self, found: Escape, count: int) -> Escape | None:
         with suppress(Rejected):

@@ -129,7 +129,7 @@ class _Direction:
         inputs = [*region, *s_range(Interval(0, s.hi))]
         forcing = frame.forcing.run(INTERVALS, inputs)
         units = self._units(offsets, forcing, frame.slopes.run(INTERVALS, inputs))
-        shape = _lyapunov(self._jacobian(units) + np.eye(n) * self.rate / 2)
+        shape = lyapunov(self._jacobian(units) + np.eye(n) * self.rate / 2)
         form = arb_mat(
             [[float(shape[i, j]) / units[i] / units[j] for j in range(n)] for i in range(n)]
         )
@@ -159,7 +159,7 @@ class _Direction:
         return [power_of_two(binary_exponent(size)) for size in sizes]
 
 
-def _lyapunov(stable: Floats) -> Floats:
+def lyapunov(stable: Floats) -> Floats:
     """The symmetric P with PA + AᵀP = −I."""
     diagonal = np.diag(stable)
     if np.array_equal(stable, np.diag(diagonal)):

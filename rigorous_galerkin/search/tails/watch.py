@@ -10,7 +10,8 @@ from ...core.flow.orbit import Orbit
 from ...core.numerics.balls import binary_exponent
 from ...core.numerics.interval import Interval
 from ...core.tails.escape import Escape
-from ...core.tails.fate import Fate
+from ...core.tails.fate import Fate, LogEntry
+from .cone import ConeFinder
 from .finder import Finder, finders
 from .functional import functional_lookouts
 from .hints import Hints
@@ -35,24 +36,31 @@ class Sighting(NamedTuple):
 
 
 def time_of(proof: Proof) -> Interval:
-    return proof.time if isinstance(proof, Escape) else proof.elapsed
+    if isinstance(proof, Escape):
+        return proof.time
+    origin = proof.orbit.origin
+    return proof.elapsed + Interval(origin.fate.orbit.x if isinstance(origin, LogEntry) else 0)
 
 
 class Watch:
-    """The `finders` look often. The lookouts cost more, and wait until the steps have shrunk."""
+    """The finders look often. The lookouts cost more, and wait until the steps have shrunk."""
 
     def __init__(self, flow: Flow, hints: Hints, tick: Callable[[], None]) -> None:
-        self.finders = finders(flow.field, hints.weights, tick)
-        self._lookouts: list[Lookout] = [*functional_lookouts(flow, hints, tick)]
+        self._finders = finders(flow.field, hints.weights, tick)
+        self._lookouts: list[Lookout] = [ConeFinder(tick), *functional_lookouts(flow, hints, tick)]
         self.restart(is_wide=False)
 
     def restart(self, is_wide: bool) -> None:
         """A wide box cannot come close to its end, so it is looked at early."""
-        self._longest, self._next_depth = fmpq(0), 0.0 if is_wide else _FIRST_DEPTH
-        for finder in self.finders:
+        self._longest = fmpq(0)
+        self._next_depth = self._first_depth = 0.0 if is_wide else _FIRST_DEPTH
+        for finder in self._finders:
             finder.restart()
 
-    def depth(self, orbit: Orbit[Start]) -> int:
+    def is_at_saddle(self) -> bool:
+        return any(finder.is_at_saddle() for finder in self._finders)
+
+    def _depth(self, orbit: Orbit[Start]) -> int:
         """How many times the steps have halved."""
         if orbit.previous is None:
             return 0
@@ -61,18 +69,13 @@ class Watch:
         return binary_exponent(arb(self._longest / length)) - 1
 
     def look(self, orbit: Orbit[Start]) -> Sighting | None:
-        depth = self.depth(orbit)
+        depth = self._depth(orbit)
+        # After a kink the steps grow again.
+        self._next_depth = min(self._next_depth, max(self._first_depth, (depth + 3) * _DEPTH_FACTOR))
         if (sighting := self.look_for_chart(orbit)) or depth < self._next_depth:
             return sighting
         self._next_depth = max(depth + 1, depth * _DEPTH_FACTOR)
-        return self.look_back([orbit])
+        return next((Sighting(x, found) for x in self._lookouts if (found := x.look(orbit))), None)
 
     def look_for_chart(self, orbit: Orbit[Start]) -> Sighting | None:
-        return next((Sighting(f, found) for f in self.finders if (found := f.look(orbit))), None)
-
-    def look_back(self, orbits: Sequence[Orbit[Start]]) -> Sighting | None:
-        for orbit in orbits:
-            for lookout in self._lookouts:
-                if found := lookout.look(orbit):
-                    return Sighting(lookout, found)
-        return None
+        return next((Sighting(f, found) for f in self._finders if (found := f.look(orbit))), None)
