@@ -42,6 +42,8 @@ class Budget:
             return self._spent < (_SADDLE_ALLOWANCE if self._met_saddle else _DEEP_ALLOWANCE)
         if x > self._expected:  # the floats were wrong, and would be again
             return False
+        if self._expected < math.inf and marcher.is_crawling(arb(self._expected).fmpq()):
+            return False
         if self._spent < self._granted:
             return True
         from .scout import singularity_ahead

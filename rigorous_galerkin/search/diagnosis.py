@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from flint import arb
 
-from ..core.errors import DomainError, Rejected
+from ..core.errors import Rejected
 from ..core.expressions.ball_arithmetic import BALLS
 from ..core.flow.flow import Start
 from ..core.flow.orbit import Orbit
@@ -44,7 +44,7 @@ def explain(path: Path, stall: Stalled | None, at_saddle: bool = False) -> str:
         if _is_stiff(path[-1]):
             return "no end is in sight, and the problem seems stiff: k·L < 1 keeps the steps short"
         if stall is not None:
-            return f"no further step could be proved ({stall})"
+            return _no_step(stall)
         return "no sign of an end was found. To search further, give a later --horizon"
     edge = _vanishing_edge(path[-1])
     if _is_growing(path):
@@ -53,8 +53,12 @@ def explain(path: Path, stall: Stalled | None, at_saddle: bool = False) -> str:
     if edge is not None:
         seen = f"the solution seems to stay bounded while {edge} tends to 0"
         return f"{seen}, but no singularity of F could be proved there"
-    detail = f" ({stall})" if stall is not None and isinstance(stall.cause, DomainError) else ""
-    return f"the steps shrink towards one time{detail}, while the solution seems to stay bounded"
+    seen = "the steps have become very short" if stall is None else _no_step(stall)
+    return f"{seen}, though the solution seems to stay bounded"
+
+
+def _no_step(stall: Stalled) -> str:
+    return f"no further step could be proved ({stall})"
 
 
 def _obstacle(path: Path, stall: Stalled | None, at_saddle: bool) -> str:
@@ -102,7 +106,9 @@ def _is_stiff(orbit: Orbit[Start]) -> bool:
     with suppress(Rejected, np.linalg.LinAlgError):
         slopes = orbit.field.linearise(BALLS, [arb(orbit.x), *orbit.centre])[1]
         for (i, j), slope in zip(orbit.field.pattern, slopes):
-            scaled[i, j] = float(k * slope * (sizes[j] / sizes[i] if sizes[i] * sizes[j] > 0 else 1))
+            scaled[i, j] = float(
+                k * slope * (sizes[j] / sizes[i] if sizes[i] * sizes[j] > 0 else 1)
+            )
         decay = -np.linalg.eigvals(scaled).real.min()
         return bool(decay > 1 / _STIFFNESS and decay > change * _STIFFNESS)
     return False

@@ -63,7 +63,11 @@ class Equations:
     """
 
     def __init__(
-        self, components: Sequence[Expr], clock: Expr, direction: int, start_at_zero: frozenset[Expr]
+        self,
+        components: Sequence[Expr],
+        clock: Expr,
+        direction: int,
+        start_at_zero: frozenset[Expr],
     ) -> None:
         self.clock, self.direction = clock, direction
         self.field = Field(fold(components, _written_out))

@@ -54,7 +54,9 @@ def equations_at(orbit: Orbit[Any]) -> Equations:
     """In t these keep the problem's own time, so that their nodes can be printed."""
     require(type(orbit) is Orbit and not orbit.finished, "the tail starts from a proved point")
     if type(orbit.origin) is LogEntry:
-        return equations_of(orbit.field.components, TIME, 1, equations_at(orbit.origin.fate.orbit).zeros)
+        return equations_of(
+            orbit.field.components, TIME, 1, equations_at(orbit.origin.fate.orbit).zeros
+        )
     require(type(orbit.origin) is Start, "a cone starts in t, or in a logarithm")
     flow = orbit.origin.flow
     components = (*flow.problem.field, *[ZERO] * len(flow.problem.parameters))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from enum import IntEnum
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -100,24 +101,33 @@ def _window(nodes: Sequence[Orbit[Any]]) -> tuple[Sequence[Orbit[Any]], float]:
     return nodes[first + 3 :], span
 
 
+class _Care(IntEnum):
+    """Which of the nodes that decay are atoms."""
+
+    EDGES = 0  # the factors of divisors, bases and arguments of logarithms
+    PARTS = 1  # what makes those decay
+    UNKNOWNS = 2  # and the unknowns
+    ALL = 3  # and all that cancels
+
+
 def layouts(trend: Trend) -> list[Layout]:
     """The likeliest first."""
-    choices = [(_UNBOUNDED_FROM[0], care) for care in (1, 0, 2)]
-    choices += [(threshold, 1) for threshold in _UNBOUNDED_FROM[1:]]
+    cares = (_Care.UNKNOWNS, _Care.PARTS, _Care.EDGES, _Care.ALL)
+    choices = [(_UNBOUNDED_FROM[0], care) for care in cares]
+    choices += [(threshold, _Care.UNKNOWNS) for threshold in _UNBOUNDED_FROM[1:]]
     found = (_layout(trend, *choice) for choice in choices)
     return [x for x in dict.fromkeys(found) if 0 < len(x.atoms) <= MAX_ATOMS]
 
 
-def _layout(trend: Trend, threshold: float, care: int) -> Layout:
-    """Of what decays, atoms are: factors of edges; with `care` 1 unknowns too; with 2, all."""
+def _layout(trend: Trend, threshold: float, care: _Care) -> Layout:
     equations = trend.equations
     pairs = zip(equations.state, equations.field.components)
     speeds = {u: speed for u, speed in pairs if u not in equations.zeros}
     fast = [u for u in speeds if trend.envelope(speeds[u]) > threshold]
     growing = [u for u in fast if trend.is_rising(u)]
-    chosen = {*growing, *(x for edge in edges(equations) for x in _vanishing(trend, edge))}
-    chosen |= {u for u in speeds if care > 0 and trend.decays(u) and u not in fast}
-    chosen |= {x for x in equations.nodes if care > 1 and trend.cancels(x)}
+    chosen = {*growing, *(x for edge in edges(equations) for x in _vanishing(trend, edge, care))}
+    chosen |= {u for u in speeds if care >= _Care.UNKNOWNS and trend.decays(u) and u not in fast}
+    chosen |= {x for x in equations.nodes if care is _Care.ALL and trend.cancels(x)}
     unsteady = [u for u in fast if u not in chosen]
     moving = {*chosen, *unsteady}
     for node in equations.nodes:
@@ -135,13 +145,16 @@ def _layout(trend: Trend, threshold: float, care: int) -> Layout:
     return Layout(atoms, tuple(_scale(trend, nodes, u, u in unsteady) for u in others))
 
 
-def _vanishing(trend: Trend, node: Expr) -> Iterator[Expr]:
+def _vanishing(trend: Trend, node: Expr, care: _Care) -> Iterator[Expr]:
     """The parts of a node that make it tend to 0."""
-    if trend.cancels(node) or (node in trend.equations.state and trend.decays(node)):
+    if not trend.decays(node):
+        return
+    is_whole = care is _Care.EDGES and node.op not in _PRODUCTS
+    if is_whole or trend.cancels(node) or not node.args:
         yield node
-    elif trend.decays(node):
+    else:
         for arg in node.args:
-            yield from _vanishing(trend, arg)
+            yield from _vanishing(trend, arg, care)
 
 
 def _scale(trend: Trend, atoms: Sequence[Expr], u: Expr, is_unsteady: bool) -> Monomial:

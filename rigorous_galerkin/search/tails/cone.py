@@ -12,8 +12,7 @@ from flint import fmpq
 from ...core.errors import Rejected
 from ...core.expressions.expression import Expr
 from ...core.flow.orbit import Orbit
-from ...core.numerics.balls import to_fmpq
-from ...core.tails.atoms import Expansion, Monomial, combined, total
+from ...core.tails.atoms import Expansion, combined, total
 from ...core.tails.cone import Cone, Limit
 from ...core.tails.fate import Fate, edges, equations_at, prove_cone, prove_limit
 from .atoms import Layout, Trend, layouts
@@ -109,5 +108,3 @@ def _limit(scaffold: Scaffold, node: Expr, sign: int) -> Iterator[Limit]:
             prove_limit(scaffold.region, scaffold.pace, limit)
             yield limit
             return
-
-

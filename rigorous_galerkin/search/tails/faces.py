@@ -12,7 +12,7 @@ from functools import partial
 from flint import arb, ctx, fmpq
 
 from ...core.errors import Rejected
-from ...core.numerics.balls import largest, midpoint, power_of_two, to_fmpq
+from ...core.numerics.balls import largest, midpoint, power_of_two
 from ...core.numerics.interval import INFINITY
 from ...core.tails.atoms import Monomial, Sum, combined
 from ...core.tails.cone import TAME_POWERS, holds_back, is_tame, level_at_entry, rise
@@ -222,5 +222,3 @@ class Scaffold:
                 return short_fraction(arb(push / pull * 2))
         self._forget(set(self._weaker) - known)
         return None
-
-

@@ -1,6 +1,6 @@
 """Watching a solution with every kind of tail, the cheap and sharp kinds first."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeAlias
 
 from flint import arb, fmpq
@@ -71,7 +71,9 @@ class Watch:
     def look(self, orbit: Orbit[Start]) -> Sighting | None:
         depth = self._depth(orbit)
         # After a kink the steps grow again.
-        self._next_depth = min(self._next_depth, max(self._first_depth, (depth + 3) * _DEPTH_FACTOR))
+        self._next_depth = min(
+            self._next_depth, max(self._first_depth, (depth + 3) * _DEPTH_FACTOR)
+        )
         if (sighting := self.look_for_chart(orbit)) or depth < self._next_depth:
             return sighting
         self._next_depth = max(depth + 1, depth * _DEPTH_FACTOR)
