@@ -18,10 +18,12 @@ _MAX_PRODUCTS = 10**7  # of two terms, in one multiplication
 _RING = ("add", "sub", "neg", "number")
 
 
-def on_sphere(outputs: Sequence[Expr], y: Sequence[Expr], most_terms: int = 60) -> list[Expr]:
-    """A product with more terms is kept whole, as an atom."""
+def on_sphere(
+    outputs: Sequence[Expr], y: Sequence[Expr], most_terms: int = 60, most_power: int = _MAX_POWER
+) -> list[Expr]:
+    """A product with more terms, or a higher power, is kept whole, as an atom."""
     try:
-        atoms, polynomials = sphere_polynomials(outputs, y, most_terms)
+        atoms, polynomials = sphere_polynomials(outputs, y, most_terms, most_power)
     except (IndexError, OverflowError):  # too many atoms, or too long a number
         return list(outputs)
     return [_written(atoms, p) for p in polynomials]
@@ -38,7 +40,7 @@ def _written(atoms: Sequence[Expr], p: fmpq_mpoly) -> Expr:
 
 
 def sphere_polynomials(
-    outputs: Sequence[Expr], y: Sequence[Expr], most_terms: int
+    outputs: Sequence[Expr], y: Sequence[Expr], most_terms: int, most_power: int = _MAX_POWER
 ) -> tuple[list[Expr], list[fmpq_mpoly]]:
     """The atoms, of which y are the first, and the outputs as polynomials in them."""
     room = len(y) + sum(node.op not in _RING for node in walk(outputs))
@@ -76,7 +78,7 @@ def sphere_polynomials(
             return args[0]
         if node.op == "norm":
             return atom(sqrt(written(sum((product(x, x) for x in args), ring.constant(0)))))
-        if node.op == "pow" and node.value.q == 1 and 1 <= node.value <= _MAX_POWER:
+        if node.op == "pow" and node.value.q == 1 and 1 <= node.value <= most_power:
             p = args[0]
             for _ in range(int(node.value.p) - 1):
                 p = product(p, args[0])

@@ -13,7 +13,7 @@ from ..language.printing import node_text
 from ..numerics.interval import Interval
 from .escape import Escape
 from .rates import Rate, gauge_name, rate_of
-from .shell import NORM, sphere_for
+from .shell import Shell, sphere_for
 from .trap import pivot_frame
 
 
@@ -57,13 +57,15 @@ def _shell_rates(escape: Escape, names: Sequence[str]) -> list[Rate]:
         a, rest = sphere.weights[0], sphere.followers
         norm = f"norm({', '.join(names[i] for i in sphere.leading if i < len(names))})"
         rates.append(rate_of(norm, "power", escape.h**-a, a))
+    rest = tuple(i for i in rest if i not in escape.limits)
     bounds = ((i, escape.region[i] * escape.h ** -weights[i]) for i in rest if i < len(names))
     return [*rates, *(rate_of(names[i], "power", bound, weights[i]) for i, bound in bounds)]
 
 
 def prove_functional(escape: Escape, flow: Flow) -> tuple[Rate | None, str | None]:
     """The rate of a shell's Φ, and the gauge whose N = 1/s it contains, if it does."""
-    if escape.phi is None or (functional := sphere_for(escape)[1]) is NORM:
+    functional = escape.witness.functional if isinstance(escape.witness, Shell) else None
+    if escape.phi is None or functional is None:
         return None, None
     sphere, m = sphere_for(escape)[0], functional.exponent
     added = substitute(escape.point.system.added, {TIME: flow.elapsed_until(TIME)})
@@ -74,7 +76,8 @@ def prove_functional(escape: Escape, flow: Flow) -> tuple[Rate | None, str | Non
     for i, a in zip(sphere.leading, sphere.weights):
         gauge += (u[i] / N**a) ** 2
     for term in functional.terms:
-        product, rest = ONE * abs(term.coefficient), m - sphere.degree(term)
+        product = ONE * abs(term.coefficient)
+        rest = fmpq(0) if functional.is_polynomial else m - sphere.degree(term)
         for i in sorted(set(term.unknowns)):
             product *= u[i] ** term.unknowns.count(i)
         factor = size ** (abs(rest) / sphere.weights[0]) if sphere.is_round else N ** abs(rest)

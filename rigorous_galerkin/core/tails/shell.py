@@ -16,10 +16,10 @@ from flint import arb, fmpq
 
 from ..errors import require
 from ..expressions.derivative import gradients
-from ..expressions.expression import ONE, ZERO, Expr, number
+from ..expressions.expression import ONE, ZERO, Expr, number, substitute, unknown
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
-from ..expressions.scaling import s_range
+from ..expressions.scaling import S, s_range
 from ..expressions.sphere_polynomials import on_sphere
 from ..numerics.balls import precision
 from ..numerics.interval import Interval
@@ -30,9 +30,9 @@ from .system import Point, ScaledSystem, scaled_at
 
 MAX_BOXES = 50_000
 MAX_TERMS = 20_000  # of φ and the squares together, and of ψ when it is multiplied out
-_MAX_DEGREE = 12
+MAX_DEGREE = 12
+MAX_POWER = 32  # a higher power is not multiplied out
 _HALVINGS = 48
-_ONE = Interval(1)
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,10 @@ class Term(Witness):
 
 @dataclass(frozen=True)
 class Follower(Witness):
-    """An unknown of positive weight that is no part of the sphere, and has |y| ≤ bound."""
+    """An unknown of positive weight that is no part of the sphere, and has |y| ≤ bound.
+
+    With the bound 0 it is at rest: it starts at 0, and nothing moves it.
+    """
 
     unknown: int
     bound: fmpq
@@ -53,13 +56,18 @@ class Follower(Witness):
 
 @dataclass(frozen=True)
 class Functional(Witness):
-    """φ and m. ψ is multiplied out, less `slack`·φ and the `squares`, and then bounded below."""
+    """φ and m. ψ is multiplied out, less `slack`·φ and the `squares`, and then bounded below.
+
+    If `is_polynomial`, each term of φ has the factor s^(m − its degree), so that Φ is the same
+    polynomial in u.
+    """
 
     terms: tuple[Term, ...]
     exponent: fmpq
     squares: tuple[tuple[Term, ...], ...] = ()
     slack: fmpq | None = None
     followers: tuple[Follower, ...] = ()
+    is_polynomial: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,36 +99,47 @@ class Sphere:
         f = scaled.f()
         self.f = tuple(f[i] for i in self.leading)
         self.outward = _dot(self.y, self.f)
-        stretched = _dot([y**2 for y in self.y], list(map(number, self.weights)))
-        self.inertia = number(self.weights[0]) if self.is_round else stretched
+        least = min(self.weights)  # Σ a_i·y_i², in a form that is positive on every box
+        excess = [number(a - least) for a in self.weights]
+        self.inertia = _dot([y**2 for y in self.y], excess) + least
+        self.h = self.outward / self.inertia
         parts = [scaled.scaled[i].part for i in scaled.drift]
         # h, the drifting parts, the followers' f, and guards that fail where F is not regular.
-        outputs = [self.outward / self.inertia, *parts, *(f[i] for i in followers), *scaled.guards]
+        outputs = [self.h, *parts, *(f[i] for i in followers), *scaled.guards]
         self.speeds = Program(scaled.inputs, outputs)
 
-    def polynomial(self, terms: Sequence[Term]) -> Expr:
+    def polynomial(self, terms: Sequence[Term], m: fmpq | None = None) -> Expr:
+        """With m, powers of s bring each term to that degree."""
         result = ZERO
         for term in terms:
-            require(len(term.unknowns) <= _MAX_DEGREE, "a term has a small degree")
+            require(len(term.unknowns) <= MAX_DEGREE, "a term has a small degree")
             require(set(term.unknowns) <= set(self.leading), "φ is in the leading unknowns")
             product = ONE
             for i in sorted(set(term.unknowns)):
                 product *= self.scaled.y[i] ** term.unknowns.count(i)
+            if m is not None:
+                require(self.degree(term) <= m, "no term of Φ has a degree above m")
+                product *= S ** (m - self.degree(term))
             result += product * term.coefficient
         return result
 
     def degree(self, term: Term) -> fmpq:
         return sum((self.scaled.weights[i] for i in term.unknowns), fmpq(0))
 
-    def gain(self, terms: Sequence[Term], m: fmpq) -> tuple[Expr, Expr]:
+    def phi(self, functional: Functional) -> Expr:
+        m = functional.exponent if functional.is_polynomial else None
+        return self.polynomial(functional.terms, m)
+
+    def gain(self, functional: Functional) -> tuple[Expr, Expr]:
         """ψ as a numerator, and a positive denominator."""
-        (gradient,) = gradients([self.polynomial(terms)], self.y)
+        (gradient,) = gradients([self.phi(functional)], self.y)
         along = _dot(list(gradient.values()), [self.f[j] for j in gradient])
         # Euler's identity, for each term.
+        m, terms = functional.exponent, () if functional.is_polynomial else functional.terms
         misfits = [Term(t.coefficient * (m - self.degree(t)), t.unknowns) for t in terms]
-        misfit = self.polynomial([term for term in misfits if term.coefficient != 0])
+        misfit = self.polynomial(misfits)
         if misfit is ZERO or self.is_round:
-            return along + self.outward * misfit / self.weights[0], ONE
+            return along + self.h * misfit, ONE
         return along * self.inertia + self.outward * misfit, self.inertia
 
     def enter(self, values: Sequence[arb]) -> tuple[Interval, list[Interval]]:
@@ -160,16 +179,15 @@ def _geometric_middle(x: Interval) -> fmpq:
 
 @lru_cache(maxsize=8)
 def surplus(sphere: Sphere, functional: Functional, c: fmpq) -> Program:
-    """It is at least 0 only where ψ ≥ c or φ ≤ 0. It is given twice, in two forms."""
+    """h, and two numbers of which either, if at least 0, shows that ψ ≥ c or φ ≤ 0."""
     count = len(functional.terms) + sum(map(len, functional.squares))
     slack = functional.slack or fmpq(0)
     require(count <= MAX_TERMS and slack >= 0, "the functional is of workable size, with slack ≥ 0")
-    above, below = sphere.gain(functional.terms, functional.exponent)
-    plain = above - below * (sphere.polynomial(functional.terms) * slack + c)
-    squares = sum((sphere.polynomial(terms) ** 2 for terms in functional.squares), ZERO)
-    return Program(
-        sphere.scaled.inputs, [plain, *on_sphere([plain - squares], sphere.y, MAX_TERMS)]
-    )
+    above, below = sphere.gain(functional)
+    plain = above - below * (sphere.phi(functional) * slack + c)
+    squares = sum((sphere.polynomial(square) ** 2 for square in functional.squares), ZERO)
+    expanded = on_sphere([sphere.h, plain - squares], sphere.y, MAX_TERMS, MAX_POWER)
+    return Program(sphere.scaled.inputs, [*expanded, plain])
 
 
 class Growth:
@@ -181,12 +199,17 @@ class Growth:
         self.sphere, self.m = sphere, m
         self.s, self.entry = sphere.enter(values)
         y = [self.entry[i] * self.s**a for i, a in zip(sphere.leading, sphere.weights)]
-        phi = Program(sphere.y, [sphere.polynomial(functional.terms)])
-        self.phi = phi.run(INTERVALS, [Interval(-1, 1)] * len(y))[0]  # its upper end is M
-        self.first_phi = phi.run(INTERVALS, y)[0].meet(self.phi)
+        self._phi = Program((*sphere.y, S), [sphere.phi(functional)])
+        self.phi = self.phi_on([Interval(-1, 1)] * len(y), Interval(0, 1))  # its upper end is M
+        self.first_phi = self.phi_on(y, self.s).meet(self.phi)
         require(self.first_phi.lo > 0, "Φ starts above 0")
         # Φ grows, so s ≤ (M/Φ)^(1/m) stays below this.
         self.farthest = self.s * (Interval(self.phi.hi) / self.first_phi) ** (1 / m)
+        require(self.farthest.is_bounded(), "s is bounded")
+        require(self.farthest.hi < 1 or not functional.is_polynomial, "s stays below 1")
+
+    def phi_on(self, y: Sequence[Interval], s: Interval) -> Interval:
+        return self._phi.run(INTERVALS, [*y, s])[0]
 
     def pace(self, c: fmpq) -> Interval:
         """(M/Φ)^(1/m) falls at least this fast."""
@@ -198,6 +221,12 @@ class Growth:
         slowest = self.pace(c) * Interval(least / self.phi.hi) ** (1 / self.m)
         return Interval(least, self.phi.hi), Interval(slowest.lo, fastest)
 
+    def allowance(self, c: fmpq, fastest: fmpq, a: fmpq) -> fmpq:
+        """While |f| is below B times this, |u| stays below B·(Φ/M)^(a/m), and so |y| below B."""
+        phi = self.speeds(c, fastest)[0]
+        loss = Interval(phi.lo / phi.hi) ** max(fmpq(0), a / self.m - 1)
+        return fmpq(a * (self.pace(c) * loss).lo)
+
 
 def prove_shell(
     point: Point, weights: tuple[fmpq, ...], shell: Shell, budget: int = MAX_BOXES
@@ -207,15 +236,16 @@ def prove_shell(
     functional, c = shell.functional or NORM, shell.slowest
     sphere = sphere_of(scaled_at(point, weights), tuple(x.unknown for x in functional.followers))
     scaled = sphere.scaled
-    require(
-        c > 0 and shell.fastest > 0 and (functional is not NORM or c <= shell.fastest),
-        "0 < h₋ ≤ h₊",
-    )
+    require(c > 0 and shell.fastest > 0, "0 < h₋ ≤ h₊")
+    require(shell.functional is not None or c <= shell.fastest, "0 < h₋ ≤ h₊")
+    resting = _resting(point, functional.followers)
     with precision(point.bits):
         growth = Growth(sphere, point.values, functional)
         drifting = drift_region(scaled, growth.entry, shell.margins)
         bounds = [x.bound for x in functional.followers]
-        allowances = [_allowance(growth, c, x) for x in functional.followers]
+        allowances = [_allowance(growth, shell, x) for x in functional.followers]
+        # The followers' bounds change from point to point, and the surplus does not.
+        gains = shell.functional and surplus(sphere, replace(functional, followers=()), c)
 
         def region(directions: Sequence[Interval], others: Sequence[Interval]) -> list[Interval]:
             places = [*sphere.leading, *scaled.drift, *sphere.followers]
@@ -223,17 +253,19 @@ def prove_shell(
             return [values[i] for i in range(len(places))]
 
         def holds(directions: list[Interval], others: list[Interval]) -> bool:
+            if growth.phi_on(directions, others[-1]).hi <= 0:
+                return True  # the solutions never come here
             inputs = [*region(directions, others), *s_range(others[-1])]
             h, *parts = sphere.speeds.run(INTERVALS, inputs)
             movements = [factor * part for factor, part in zip(factors, parts)]
-            if not (h.hi <= shell.fastest and stays_within(movements, shell.margins)):
+            if not stays_within([*movements, *parts[len(factors) :]], rooms):
                 return False
-            if not stays_within(parts[len(factors) :], allowances):
-                return False
-            if shell.functional is None:
-                return bool(h.lo >= c)
-            return any(x.lo >= 0 for x in surplus(sphere, functional, c).run(INTERVALS, inputs))
+            if gains is None:
+                return bool(c <= h.lo and h.hi <= shell.fastest)
+            same_h, *surpluses = gains.run(INTERVALS, inputs)
+            return min(h.hi, same_h.hi) <= shell.fastest and any(x.lo >= 0 for x in surpluses)
 
+        rooms = [*shell.margins, *allowances]
         others = [*drifting, *(Interval(-b, b) for b in bounds), Interval(0, growth.farthest.hi)]
         with modest_precision():
             factors = [x / growth.pace(c) for x in drift_factors(scaled, growth.farthest)]
@@ -243,7 +275,7 @@ def prove_shell(
                 "on the whole sphere, ψ ≥ c, h ≤ h₊, and the other unknowns keep to their margins",
             )
         phi, h = growth.speeds(c, shell.fastest)
-        limits = dict(zip(scaled.drift, drifting))
+        limits = dict(zip(scaled.drift, drifting)) | dict.fromkeys(resting, Interval(0))
         rest = Interval((growth.s / h).lo, (growth.farthest / growth.pace(c)).hi)
         limits[scaled.system.clock] = growth.entry[-1] + rest
         whole = tuple(region([Interval(-1, 1)] * len(sphere.y), others))
@@ -252,13 +284,26 @@ def prove_shell(
         )
 
 
-def _allowance(growth: Growth, c: fmpq, follower: Follower) -> fmpq:
-    """If |f| is below this, |u| stays below bound·(Φ/M)^(a/m), and so |y| below the bound."""
-    a, bound = growth.sphere.scaled.weights[follower.unknown], follower.bound
-    require(a <= growth.m, "a follower's weight is at most m")
+def _resting(point: Point, followers: Sequence[Follower]) -> list[int]:
+    """Unknowns that start at 0, and whose slopes vanish where they all do, stay at 0."""
+    resting = [x.unknown for x in followers if x.bound == 0]
+    field, data = point.system.field, point.orbit.origin.flow.data
+    starts = (i < len(data) and data[i].lower is data[i].upper is ZERO for i in resting)
+    require(all(starts), "a follower at rest starts at 0")
+    zeros = {unknown(i): ZERO for i in resting}
+    slopes = substitute([field.components[i] for i in resting], zeros)
+    require(all(slope is ZERO for slope in slopes), "nothing moves a follower at rest")
+    return resting
+
+
+def _allowance(growth: Growth, shell: Shell, follower: Follower) -> fmpq:
+    """The bound that its |f| must stay below."""
+    if follower.bound == 0:
+        return fmpq(1)  # f is 0
+    a = growth.sphere.scaled.weights[follower.unknown]
     start = abs(growth.entry[follower.unknown]) * growth.farthest**a
-    require(start.hi < bound, "a follower starts within its bound")
-    return fmpq(bound * a * growth.pace(c).lo)
+    require(start.hi < follower.bound, "a follower starts within its bound")
+    return fmpq(follower.bound * growth.allowance(shell.slowest, shell.fastest, a))
 
 
 def sphere_for(escape: Escape) -> tuple[Sphere, Functional]:
@@ -272,7 +317,7 @@ def has_growing_norm(escape: Escape) -> bool:
     """Whether a shell's bounds are on h itself, with one weight: then it has a chart."""
     sphere, functional = sphere_for(escape)
     is_norm = (functional.terms, functional.exponent) == (NORM.terms, NORM.exponent)
-    return is_norm and sphere.is_round and not sphere.followers
+    return is_norm and sphere.is_round and not sphere.followers and not functional.is_polynomial
 
 
 def further_out(escape: Escape, point: Point) -> Escape:

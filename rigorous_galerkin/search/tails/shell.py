@@ -17,7 +17,7 @@ from ...core.tails.system import ScaledSystem
 from ..flow.radii import short_fraction
 from .trap import margins_for
 
-MOST_UNKNOWNS = 6  # covering the sphere costs exponentially in its dimension
+MOST_UNKNOWNS = 3  # covering the sphere costs exponentially in its dimension
 
 
 @cache

@@ -1,0 +1,133 @@
+"""From a functional that grows on samples to a proved tail."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from flint import arb, fmpq
+
+from ...core.errors import DomainError, Rejected
+from ...core.expressions.interval_arithmetic import INTERVALS
+from ...core.expressions.program import Program
+from ...core.expressions.scaling import s_range
+from ...core.numerics.balls import precision
+from ...core.numerics.interval import Interval
+from ...core.tails.escape import Escape, drift_factors, drift_region
+from ...core.tails.shell import Follower, Functional, Growth, Shell, Sphere, prove_shell, surplus
+from ...core.tails.system import Point
+from ..flow.radii import short_fraction
+from .programme import Guess
+from .samples import TINY_S, Array, LeadingPart, directions
+from .squares import find_squares, leading_polynomial
+from .trap import margins_for
+
+MOST_BOXED = 4  # covering the sphere costs exponentially in its dimension
+_FIRST_BOXES, _MOST_BOXES = 600, 12_000
+_SHARES = (0.8, 0.4, 0.05)  # of the least sampled ψ, that squares are asked to show
+_BOXED_SHARE = 0.25
+_SPARE = 0.8  # of what the squares show. The rest is for terms of lower order
+_WIDENINGS = 3
+_SAMPLES = 400
+
+
+@dataclass
+class Plan:
+    """A functional, and a bound c on ψ that should hold once s is small. `boxes` may be spent."""
+
+    sphere: Sphere
+    functional: Functional
+    c: fmpq
+    boxes: int = 0
+    resting: tuple[int, ...] = ()
+
+    def is_waiting(self, part: LeadingPart, direction: Array) -> bool:
+        """Whether φ is positive in this direction, or must become so."""
+        if self.functional.slack is None:
+            return True
+        phi = Program(self.sphere.scaled.inputs, [self.sphere.phi(self.functional)])
+        return bool(part.run(phi, direction).min() > 0)
+
+    def prove(self, point: Point) -> Escape | None:
+        try:
+            with precision(point.bits), np.errstate(all="ignore"):
+                shell = self._shell(point.values)
+        except Rejected:
+            return None
+        try:
+            return prove_shell(point, self.sphere.scaled.weights[:-1], shell, self.boxes - 1)
+        except Rejected:
+            self.boxes = min(3 * self.boxes, _MOST_BOXES)
+            return None
+
+    def _shell(self, values: Sequence[arb]) -> Shell:
+        """Margins and bounds are widened until they cover the motion that they allow."""
+        sphere, scaled, c = self.sphere, self.sphere.scaled, self.c
+        growth = Growth(sphere, values, self.functional)
+        s, part = Interval(0, growth.farthest.hi), LeadingPart(sphere, values)
+        gains = surplus(sphere, self.functional, c)
+        if self.boxes and not self._holds_on_samples(part, gains, growth):
+            raise Rejected("the terms of lower order are still too large")
+        factors = [x / growth.pace(c) for x in drift_factors(scaled, growth.farthest)]
+        entry = [growth.entry[i] for i in scaled.drift]
+        weights = [scaled.weights[i] for i in sphere.followers]
+        starts = [abs(growth.entry[i]) * s**a for i, a in zip(sphere.followers, weights)]
+        region = dict(zip(scaled.drift, entry)) | dict.fromkeys(sphere.leading, Interval(-1, 1))
+        bounds = [fmpq(0)] * len(weights)
+        for _ in range(_WIDENINGS + len(weights)):
+            region |= {i: Interval(-b, b) for i, b in zip(sphere.followers, bounds)}
+            inputs = [*(region[i] for i in range(len(region))), *s_range(s)]
+            h, *parts = self._ranges(part, inputs)
+            if not self.boxes:
+                h = h.meet(gains.run(INTERVALS, inputs)[0])
+            fastest = _above(Interval(max(h.hi, c / growth.phi.hi / growth.m)), 1.125)
+            margins = margins_for([x * p for x, p in zip(factors, parts)], entry)
+            region |= dict(zip(scaled.drift, drift_region(scaled, growth.entry, margins)))
+            bounds = [
+                _above(start.hull(f / Interval(growth.allowance(c, fastest, a))), 2)
+                if i not in self.resting
+                else fmpq(0)
+                for i, a, start, f in zip(sphere.followers, weights, starts, parts[len(factors) :])
+            ]
+        followers = tuple(map(Follower, sphere.followers, bounds))
+        return Shell(c, fastest, margins, replace(self.functional, followers=followers))
+
+    def _holds_on_samples(self, part: LeadingPart, gains: Program, growth: Growth) -> bool:
+        """A cheap sign that the boxes will not be wasted."""
+        s = max(TINY_S, float(arb(growth.farthest.hi)))
+        values = part.run(gains, directions(part.dimension, _SAMPLES), s)
+        return not (values[:, -1] < float(self.c)).any()
+
+    def _ranges(self, part: LeadingPart, inputs: list[Interval]) -> list[Interval]:
+        """`Sphere.speeds` on the cube, or twice the sampled sizes if they are not defined there."""
+        try:
+            return self.sphere.speeds.run(INTERVALS, inputs)
+        except DomainError:
+            if not self.boxes:
+                raise
+        points, s = directions(part.dimension, _SAMPLES), float(arb(inputs[-2].hi))
+        values = [part.run(self.sphere.speeds, points, x) for x in (TINY_S, max(s, TINY_S))]
+        sizes = np.fmax.reduce(np.abs(np.vstack(values)))
+        return [Interval.from_ball(arb(0, 2 * size)) for size in sizes]
+
+
+def _above(x: Interval, factor: float) -> fmpq:
+    return short_fraction(x.ball().abs_upper() * factor)
+
+
+def plan_for(part: LeadingPart, guess: Guess, tick: Callable[[], None]) -> Plan | None:
+    """With squares if the leading part is a polynomial, and else with boxes."""
+    sphere, (functional, least) = part.sphere, guess
+    above, below = sphere.gain(functional)
+    above -= below * sphere.phi(functional) * (functional.slack or fmpq(0))
+    for share in _SHARES:
+        p = leading_polynomial(part, above - below * short_fraction(arb(share * least)))
+        if p is None:
+            break
+        is_evident = 2 * p.get((), 0) >= sum(map(abs, p.values()))
+        squares = () if is_evident else find_squares(p, sphere.leading, least, tick)
+        if squares is not None:
+            c = short_fraction(arb(share * least * _SPARE))
+            return Plan(sphere, replace(functional, squares=squares), c)
+    if part.dimension > MOST_BOXED:
+        return None
+    return Plan(sphere, functional, short_fraction(arb(least * _BOXED_SHARE)), _FIRST_BOXES)
