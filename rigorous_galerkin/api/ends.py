@@ -21,6 +21,13 @@ from ..search.tails.hints import Hints
 from ..search.tails.weights import Weights, is_feasible
 from ..search.to_end import Aim, EndSearch
 from .all_data import prove_for_all
+from .functionals import read_functional
+
+_NOT_GROWING = (
+    "the given functional is not proved to grow. It must tend to +∞, and wherever it is positive "
+    "far out, its rate of growth must be of the full order in every direction. Leave it out, and "
+    "one is searched for"
+)
 
 
 def find_end(
@@ -33,10 +40,16 @@ def find_end(
 ) -> tuple[Theorem[EndClaim, Ascents], str | None, Orbit[Start] | None]:
     """As `prove_for_all`."""
     with precision(bits_for(aim.digits) + 256):
-        limit, hints = elapsed_horizon(flow, horizon), Hints(_weights(flow, weights))
-        return prove_for_all(
-            flow, EndSearch(flow, aim, limit, hints, monitor), partial(prove_end, flow)
-        )
+        terms = None if functional is None else read_functional(flow.problem, functional)
+        limit, hints = elapsed_horizon(flow, horizon), Hints(_weights(flow, weights), terms)
+        search = EndSearch(flow, aim, limit, hints, monitor)
+        try:
+            return prove_for_all(flow, search, partial(prove_end, flow))
+        except Undecided as error:
+            if terms is None:
+                raise
+            facts = error.exists_until, error.steps, error.details, error.partial
+            raise Undecided(f"{_NOT_GROWING}. The run ended so: {error.reason}", *facts) from None
 
 
 def end_facts(found: Lifespan) -> tuple[str, dict[str, object]]:

@@ -4,12 +4,12 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from flint import arb, fmpq
+from flint import fmpq
 
 from ..core.errors import Rejected
 from ..core.flow.flow import Flow, Piece, Start
 from ..core.flow.orbit import MAX_BITS, Orbit
-from ..core.numerics.balls import binary_exponent, bits_for, largest, precision, to_fraction
+from ..core.numerics.balls import bits_for, largest, precision, to_fraction
 from ..core.numerics.decimals import lower_text
 from ..core.numerics.interval import Interval
 from ..core.tails.ending import Ending, conclude
@@ -23,6 +23,7 @@ from .pieces import NotProved, is_point, stages
 from .tails.approach import Approach
 from .tails.finder import Finder
 from .tails.hints import Hints
+from .tails.losses import missing_bits
 from .tails.sharpen import Sharpener
 from .tails.watch import Sighting, Watch
 
@@ -79,7 +80,7 @@ class EndSearch:
                     shortfall = (elapsed.hi - elapsed.lo) / self._goal(elapsed, digits)
                     if shortfall <= 1:
                         break
-                    self._guard += binary_exponent(arb(shortfall)) + 8
+                    self._guard += missing_bits(ending, shortfall, bits_for(digits) + self._guard)
         assert self.best is not None
         return self.best
 

@@ -30,7 +30,7 @@ def test_no_blowup_is_never_proved(case):
 @pytest.mark.parametrize(
     ("problem", "kind", "time", "gap"),
     [
-        ("x' = x^2; y' = y^2; x(0) = 1; y(0) = 1", "saddle", 1, 1e-12),
+        ("x' = x^2 - (y - x)^2; y' = y^2 - 2*(y - x)^2; x(0) = 1; y(0) = 1", "saddle", 1, 1e-12),
         ("u' = exp(u^2); u(0) = 0", "faster than algebraic", "sqrt(pi)/2", 1e-12),
         ("u' = u*log(u)^2; u(0) = e", "slower than algebraic", 1, 1e-2),
         ("u' = 1/(1 - u); u(0) = 0", "bounded while it meets a singularity", "1/2", 1e-12),
@@ -48,7 +48,8 @@ def test_what_is_out_of_reach_is_named(problem, kind, time, gap):
 def test_oscillating_blowup_is_named():
     from scipy.integrate import solve_ivp
 
-    ending = undecided("y''' = -y^3; y(0) = 1; y'(0) = 0; y''(0) = 0")
+    # The second term leads in the end, beyond the reach of the steps.
+    ending = undecided("y''' = -y^3 - y''*y^2/1e30; y(0) = 1; y'(0) = 0; y''(0) = 0")
     assert "oscillating" in ending.reason
     run = solve_ivp(
         lambda t, y: [y[1], y[2], -(y[0] ** 3)],

@@ -18,25 +18,43 @@ _MAX_PRODUCTS = 10**7  # of two terms, in one multiplication
 _RING = ("add", "sub", "neg", "number")
 
 
-def on_sphere(
-    outputs: Sequence[Expr], y: Sequence[Expr], most_terms: int = 60, most_power: int = _MAX_POWER
-) -> list[Expr]:
-    """A product with more terms, or a higher power, is kept whole, as an atom."""
+def on_sphere(outputs: Sequence[Expr], y: Sequence[Expr], most_terms: int = 60) -> list[Expr]:
+    """A product with more terms is kept whole, as an atom."""
     try:
-        atoms, polynomials = sphere_polynomials(outputs, y, most_terms, most_power)
+        atoms, polynomials = sphere_polynomials(outputs, y, most_terms)
     except (IndexError, OverflowError):  # too many atoms, or too long a number
         return list(outputs)
     return [_written(atoms, p) for p in polynomials]
 
 
+def collected_on_sphere(
+    outputs: Sequence[Expr], y: Sequence[Expr], most_terms: int, most_power: int
+) -> list[Expr]:
+    """The same, with each monomial in y once. Then 2·y − t·y is small where t is near 2."""
+    try:
+        atoms, polynomials = sphere_polynomials(outputs, y, most_terms, most_power)
+    except (IndexError, OverflowError):
+        return list(outputs)
+
+    def collected(p: fmpq_mpoly) -> Expr:
+        factors: dict[Expr, Expr] = {}
+        for powers, coefficient in p.terms():
+            outer, inner = _monomial(y, powers), _monomial(atoms[len(y) :], powers[len(y) :])
+            factors[outer] = factors.get(outer, ZERO) + inner * number(coefficient)
+        return sum((outer * factor for outer, factor in factors.items()), ZERO)
+
+    return [collected(p) for p in polynomials]
+
+
 def _written(atoms: Sequence[Expr], p: fmpq_mpoly) -> Expr:
-    total = ZERO
-    for powers, coefficient in p.terms():
-        term = ONE
-        for base, power in zip(atoms, powers):
-            term = term * base ** int(power) if power else term
-        total = total + term * number(coefficient)
-    return total
+    return sum((_monomial(atoms, powers) * number(c) for powers, c in p.terms()), ZERO)
+
+
+def _monomial(atoms: Sequence[Expr], powers: Sequence[int]) -> Expr:
+    term = ONE
+    for base, power in zip(atoms, powers):
+        term = term * base ** int(power) if power else term
+    return term
 
 
 def sphere_polynomials(

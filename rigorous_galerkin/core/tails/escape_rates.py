@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flint import ctx
+from flint import ctx, fmpq
 
 from ..expressions.expression import ONE, TIME, ZERO, build, substitute, symbol, unknowns
 from ..expressions.interval_arithmetic import INTERVALS

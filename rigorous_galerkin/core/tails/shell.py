@@ -14,19 +14,19 @@ from types import MappingProxyType
 
 from flint import arb, fmpq
 
-from ..errors import require
+from ..errors import DomainError, require
 from ..expressions.derivative import gradients
-from ..expressions.expression import ONE, ZERO, Expr, number, substitute, unknown
+from ..expressions.expression import ONE, ZERO, Expr, number, substitute, unknown, unknowns
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
 from ..expressions.scaling import S, s_range
-from ..expressions.sphere_polynomials import on_sphere
+from ..expressions.sphere_polynomials import collected_on_sphere
 from ..numerics.balls import precision
-from ..numerics.interval import Interval
+from ..numerics.interval import REALS, Interval
 from ..numerics.sphere import holds_on_sphere
 from ..seal import FORMAT_2, SEAL, Witness
 from .escape import Escape, drift_factors, drift_region, modest_precision, stays_within
-from .system import Point, ScaledSystem, scaled_at
+from .system import Point, ScaledSystem, System, scaled_at
 
 MAX_BOXES = 50_000
 MAX_TERMS = 20_000  # of φ and the squares together, and of ψ when it is multiplied out
@@ -104,8 +104,9 @@ class Sphere:
         self.inertia = _dot([y**2 for y in self.y], excess) + least
         self.h = self.outward / self.inertia
         parts = [scaled.scaled[i].part for i in scaled.drift]
+        guards = () if _is_regular_everywhere(scaled.system) else scaled.guards
         # h, the drifting parts, the followers' f, and guards that fail where F is not regular.
-        outputs = [self.h, *parts, *(f[i] for i in followers), *scaled.guards]
+        outputs = [self.h, *parts, *(f[i] for i in followers), *guards]
         self.speeds = Program(scaled.inputs, outputs)
 
     def polynomial(self, terms: Sequence[Term], m: fmpq | None = None) -> Expr:
@@ -169,6 +170,16 @@ class Sphere:
 sphere_of = lru_cache(maxsize=16)(Sphere)
 
 
+def _is_regular_everywhere(system: System) -> bool:
+    """Scaling hides that 1/(1 + u²) is defined where y = 0."""
+    state = unknowns(system.clock + 1)
+    try:
+        Program(state, system.guards).run(INTERVALS, [REALS] * len(state))
+    except DomainError:
+        return False
+    return True
+
+
 def _dot(a: Sequence[Expr], b: Sequence[Expr]) -> Expr:
     return sum((x * y for x, y in zip(a, b)), ZERO)
 
@@ -186,7 +197,7 @@ def surplus(sphere: Sphere, functional: Functional, c: fmpq) -> Program:
     above, below = sphere.gain(functional)
     plain = above - below * (sphere.phi(functional) * slack + c)
     squares = sum((sphere.polynomial(square) ** 2 for square in functional.squares), ZERO)
-    expanded = on_sphere([sphere.h, plain - squares], sphere.y, MAX_TERMS, MAX_POWER)
+    expanded = collected_on_sphere([sphere.h, plain - squares], sphere.y, MAX_TERMS, MAX_POWER)
     return Program(sphere.scaled.inputs, [*expanded, plain])
 
 
@@ -245,7 +256,8 @@ def prove_shell(
         bounds = [x.bound for x in functional.followers]
         allowances = [_allowance(growth, shell, x) for x in functional.followers]
         # The followers' bounds change from point to point, and the surplus does not.
-        gains = shell.functional and surplus(sphere, replace(functional, followers=()), c)
+        bare = replace(functional, followers=())
+        gains = None if shell.functional is None else surplus(sphere, bare, c)
 
         def region(directions: Sequence[Interval], others: Sequence[Interval]) -> list[Interval]:
             places = [*sphere.leading, *scaled.drift, *sphere.followers]

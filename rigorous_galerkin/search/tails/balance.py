@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 from flint import arb, fmpq
@@ -20,6 +21,7 @@ from .weights import Weights, complete, simplest_near
 _NEWTON_STEPS = 8
 _LARGE_WEIGHT = 64.0  # from here, the highest powers dominate
 _RESTING_WEIGHT = fmpq(1, 64)
+_PIVOTS = 3
 _HISTORY = 48  # nodes that are looked at
 _ROUNDING = 1e-9
 _NEGLIGIBLE = 1e-6  # of f, as s tends to 0
@@ -41,7 +43,7 @@ def recent_nodes(orbit: Orbit[Start]) -> list[Orbit[Start]]:
     nodes = orbit.nodes()
     if len(nodes) < 3:
         return nodes[-1:]
-    lengths = [b.x - a.x for a, b in zip(nodes, nodes[1:])]
+    lengths = [b.x - a.x for a, b in pairwise(nodes)]
     middle = max(lengths) * lengths[-1]
     first = max(i for i, length in enumerate(lengths) if length**2 >= middle)
     return nodes[first:][:: -max(1, (len(nodes) - first) // _HISTORY)][::-1]
@@ -77,15 +79,15 @@ def balanced_weights(
         seed = [a if a.q <= 64 else fmpq((4 * a).ceil() + 1, 4) for a in seed]
         for i in resting:
             seed[i] = _RESTING_WEIGHT
-        for pivot in sorted(range(len(seed)), key=lambda i: -seed[i])[:3]:
-            if pivot not in resting and seed[pivot] > 0:
-                if weights := complete(system, seed, pivot):
-                    yield weights
-                    break
+        pivots = [i for i, a in enumerate(seed) if a > 0 and i not in resting]
+        for pivot in sorted(pivots, key=lambda i: -seed[i])[:_PIVOTS]:
+            if weights := complete(system, seed, pivot):
+                yield weights
+                break
 
 
 def _balance(components: Sequence[Expr], weights: Array) -> Array:
-    """Newton's method. The degrees are piecewise linear in the weights, and no weight is below 0."""
+    """Newton's method. The degrees are piecewise linear in the weights, and none is below 0."""
     identity = np.eye(len(weights))
     for _ in range(_NEWTON_STEPS):
         slopes = _degree_slopes(components, weights)

@@ -14,13 +14,15 @@ from ...core.flow.orbit import Orbit
 from ...core.numerics.balls import largest
 from ...core.tails.escape import Escape
 from ...core.tails.shell import MAX_BOXES, prove_shell
-from ...core.tails.system import Point, System, scaled_system
+from ...core.tails.system import Point, ScaledSystem, System, scaled_system
 from ...core.tails.trap import pivot_frame, prove_trap
+from .plan import plan_for_norm
 from .shell import MOST_UNKNOWNS, guess_shell
 from .trap import Repelling, guess_trap
 from .weights import Growth, Weights, complete, observe, seeds, simplest_near, uniform_weights
 
 _FIRST_BOXES = 400
+_MOST_DOUBLINGS = 16  # between two looks
 
 
 class Finder:
@@ -54,6 +56,8 @@ class Finder:
             r.min(1024 * size) if size > 0 else r for size, r in zip(sizes, self._records)
         ]
         factor = 1.5 if self._looks < 30 else 8  # a long wait is likely to go on
+        if self.is_at_saddle():  # every try at a trap is costly here
+            factor = 2 ** min(self._repelled - 5, _MOST_DOUBLINGS)
         if not any(size > factor * record for size, record in zip(sizes, self._records)):
             return None
         self._records = [largest(pair) for pair in zip(sizes, self._records)]
@@ -83,6 +87,8 @@ class Finder:
         weights = escape.scaled.weights[:-1]
         if escape.pivot is not None:
             return self._trap_with(weights, escape.pivot, point)
+        if len(escape.scaled.growing) > MOST_UNKNOWNS:
+            return self._shell_by_squares(escape.scaled, point)
         with suppress(Rejected):  # a shell serves as it is, so only a tight and cheap one is tried
             shell = guess_shell(escape.scaled, point.values, 1.25)
             return prove_shell(point, weights, shell, _FIRST_BOXES)
@@ -155,20 +161,40 @@ class Finder:
             return None
         for weights in self._uniform:
             growing = sum(a > 0 for a in weights)
-            if not 2 <= growing <= MOST_UNKNOWNS:
+            if growing < 2:
                 continue
-            self._tick()
             scaled = scaled_system(self.system, weights)
-            try:
-                shell = guess_shell(scaled, point.values, 2)
-            except Rejected:
-                continue
-            try:
-                return prove_shell(point, weights, shell, self._boxes)
-            except Rejected:  # this is costly, so wait until the norm is larger
-                self._next_shell = self._looks + 2 + self._looks // 2
-                self._boxes = min(MAX_BOXES // 4, self._boxes * growing // 2 + 200)
+            if growing > MOST_UNKNOWNS:
+                found = self._shell_by_squares(scaled, point)
+            else:
+                found = self._shell_by_boxes(scaled, point)
+            if found:
+                return found
         return None
+
+    def _shell_by_boxes(self, scaled: ScaledSystem, point: Point) -> Escape | None:
+        self._tick()
+        try:
+            shell = guess_shell(scaled, point.values, 2)
+        except Rejected:
+            return None
+        try:
+            return prove_shell(point, scaled.weights[:-1], shell, self._boxes)
+        except Rejected:
+            self._postpone_shell()
+            self._boxes = min(MAX_BOXES // 4, self._boxes * len(scaled.growing) // 2 + 200)
+        return None
+
+    def _shell_by_squares(self, scaled: ScaledSystem, point: Point) -> Escape | None:
+        plan = plan_for_norm(scaled, point.values, self._tick)
+        found = plan.prove(point) if plan else None
+        if found is None:
+            self._postpone_shell()
+        return found
+
+    def _postpone_shell(self) -> None:
+        """A shell is costly, so wait until the norm is larger."""
+        self._next_shell = self._looks + 2 + self._looks // 2
 
 
 def finders(field: Field, given: Weights | None, tick: Callable[[], None]) -> list[Finder]:

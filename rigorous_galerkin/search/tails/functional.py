@@ -2,18 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from flint import arb, fmpq
 
 from ...core.errors import Rejected
 from ...core.flow.flow import Flow, Start
 from ...core.flow.orbit import Orbit
 from ...core.tails.escape import Escape
 from ...core.tails.fate import Fate
-from ...core.tails.shell import Sphere, sphere_of
+from ...core.tails.shell import sphere_of
 from ...core.tails.system import Point, System, scaled_system, system_of
 from .balance import (
     balanced_weights,
@@ -25,14 +22,15 @@ from .balance import (
 from .hints import Hints
 from .plan import Plan, plan_for
 from .programme import Guess, ansatzes, choose_phi, rate_given
-from .samples import Array, LeadingPart, directions
+from .samples import Array, LeadingPart
 from .weights import Weights, is_feasible, uniform_weights
 
 _PROGRAMMES_PER_LOOK = 24
 _MOST_PLANS = 3  # for one sphere
 _MOST_SPHERES = 12
 _VISITED = 8  # directions of the solution, at which φ must be positive
-_CHANGE = 0.02  # of the leading part, after which what was found for it is stale
+# The leading part may depend on unknowns that drift. So much change spoils a φ, or its squares.
+_STALE_PHI, _STALE_SQUARES = 0.05, 1e-5
 
 
 class Prospect:
@@ -42,12 +40,6 @@ class Prospect:
         self.part, self.plans = part, list[Plan]()
         self.untried = ansatzes(part)
 
-    def is_stale(self, now: LeadingPart) -> bool:
-        """The leading part may depend on the unknowns that drift."""
-        points = directions(now.dimension, 8)
-        old, new = (np.nan_to_num(part.motion(points)[0]) for part in (self.part, now))
-        return bool(np.abs(new - old).max() > _CHANGE * np.abs(old).max())
-
 
 class FunctionalLookout:
     """Looks for functionals of one system."""
@@ -56,6 +48,7 @@ class FunctionalLookout:
         self._system, self._hints, self._tick = system, hints, tick
         self._resting = resting_unknowns(flow)
         self._prospects: dict[tuple[Weights, tuple[int, ...]], Prospect] = {}
+        self._followers: dict[Weights, list[tuple[int, ...]]] = {}
         self._plan: Plan | None = None  # the last that served
         self._programmes = 0
 
@@ -66,8 +59,8 @@ class FunctionalLookout:
             if self._plan is not None and (found := self._plan.prove(point)):
                 return found
             nodes = recent_nodes(orbit)
-            for prospect in self._prospects_at(point, nodes):
-                for plan in self._plans(prospect, nodes):
+            for part in self._parts(point, nodes):
+                for plan in self._plans(part, nodes):
                     self._tick()
                     if found := plan.prove(point):
                         self._plan = plan
@@ -91,36 +84,41 @@ class FunctionalLookout:
             found = [x for w in found if is_feasible(system, x := (*given, *w[len(given) :]))]
         return list(dict.fromkeys(found))
 
-    def _prospects_at(self, point: Point, nodes: Sequence[Orbit[Start]]) -> Iterator[Prospect]:
+    def _parts(self, point: Point, nodes: Sequence[Orbit[Start]]) -> Iterator[LeadingPart]:
         for weights in self._weights(nodes):
             scaled = scaled_system(self._system, weights)
             if set(scaled.growing) <= set(self._resting):
                 continue
-            for followers in follower_choices(scaled, point.values, self._resting):
-                part = LeadingPart(sphere_of(scaled, followers), point.values)
-                if part.dimension == 1 and not self._resting and self._hints.functional is None:
-                    continue  # a trap does that, with better rates
-                known = self._prospects.get((weights, followers))
-                if known.is_stale(part) if known else len(self._prospects) < _MOST_SPHERES:
-                    known = self._prospects[weights, followers] = Prospect(part)
-                if known:
-                    yield known
+            if weights not in self._followers:
+                self._followers[weights] = follower_choices(scaled, point.values, self._resting)
+            for followers in self._followers[weights]:
+                part = LeadingPart(sphere_of(scaled, followers), point.values, self._resting)
+                # With one leading unknown a trap does as well, and has better rates.
+                if part.dimension > 1 or self._resting or self._hints.functional:
+                    yield part
 
-    def _plans(self, prospect: Prospect, nodes: Sequence[Orbit[Start]]) -> Iterator[Plan]:
+    def _plans(self, part: LeadingPart, nodes: Sequence[Orbit[Start]]) -> Iterator[Plan]:
         """Those that are known, and then perhaps one more."""
-        yield from (plan for plan in prospect.plans if plan is not self._plan)
-        if len(prospect.plans) >= _MOST_PLANS:
+        key = part.sphere.scaled.weights, part.sphere.followers
+        if key not in self._prospects and len(self._prospects) >= _MOST_SPHERES:
             return
-        part = prospect.part
-        visited = np.array([self._direction(part.sphere, node) for node in nodes[-_VISITED:]])
-        if any(plan.is_waiting(part, visited[-1:]) for plan in prospect.plans):
+        if key not in self._prospects or self._prospects[key].part.change(part) > _STALE_PHI:
+            self._prospects[key] = Prospect(part)
+        prospect = self._prospects[key]
+        for i, plan in enumerate(prospect.plans):
+            if plan.functional.squares and plan.part.change(part) > _STALE_SQUARES:
+                prospect.plans[i] = plan_for(part, plan.guess, self._tick) or plan
+            if prospect.plans[i] is not self._plan:
+                yield prospect.plans[i]
+        visited = part.directions_of([self._system.point(x).values for x in nodes[-_VISITED:]])
+        is_waiting = any(plan.is_waiting(visited[-1:]) for plan in prospect.plans)
+        if is_waiting or len(prospect.plans) >= _MOST_PLANS:
             return
         for guess in self._guesses(prospect, visited):
             self._programmes += _PROGRAMMES_PER_LOOK // 3
-            if plan := plan_for(part, guess, self._tick):
-                plan.resting = self._resting
-                prospect.plans.append(plan)
-                yield plan
+            if new := plan_for(part, guess, self._tick):
+                prospect.plans.append(new)
+                yield new
                 return
 
     def _guesses(self, prospect: Prospect, visited: Array) -> Iterator[Guess]:
@@ -135,11 +133,6 @@ class FunctionalLookout:
         self._programmes += 1
         if self._programmes % 4 == 0:  # a few cost as much as a step
             self._tick()
-
-    def _direction(self, sphere: Sphere, node: Orbit[Start]) -> list[float]:
-        values = [x.mid() for x in self._system.point(node).values]
-        s = arb(sphere.enter(values)[0].hi)
-        return [float(values[i] * s**a) for i, a in zip(sphere.leading, sphere.weights)]
 
 
 def functional_lookouts(

@@ -13,39 +13,54 @@ from ...core.expressions.scaling import s_range
 from ...core.numerics.balls import precision
 from ...core.numerics.interval import Interval
 from ...core.tails.escape import Escape, drift_factors, drift_region
-from ...core.tails.shell import Follower, Functional, Growth, Shell, Sphere, prove_shell, surplus
-from ...core.tails.system import Point
+from ...core.tails.shell import (
+    NORM,
+    Follower,
+    Functional,
+    Growth,
+    Shell,
+    Sphere,
+    prove_shell,
+    sphere_of,
+    surplus,
+)
+from ...core.tails.system import Point, ScaledSystem
 from ..flow.radii import short_fraction
 from .programme import Guess
-from .samples import TINY_S, Array, LeadingPart, directions
+from .samples import TINY_S, Array, LeadingPart, directions, lowest
 from .squares import find_squares, leading_polynomial
 from .trap import margins_for
 
-MOST_BOXED = 4  # covering the sphere costs exponentially in its dimension
+_MOST_BOXED = 4  # covering the sphere costs exponentially in its dimension
 _FIRST_BOXES, _MOST_BOXES = 600, 12_000
 _SHARES = (0.8, 0.4, 0.05)  # of the least sampled ψ, that squares are asked to show
 _BOXED_SHARE = 0.25
 _SPARE = 0.8  # of what the squares show. The rest is for terms of lower order
 _WIDENINGS = 3
 _SAMPLES = 400
+_FEW, _EVEN = 6, 3
 
 
 @dataclass
 class Plan:
     """A functional, and a bound c on ψ that should hold once s is small. `boxes` may be spent."""
 
-    sphere: Sphere
-    functional: Functional
+    part: LeadingPart
+    guess: Guess
+    functional: Functional  # with its squares
     c: fmpq
     boxes: int = 0
-    resting: tuple[int, ...] = ()
 
-    def is_waiting(self, part: LeadingPart, direction: Array) -> bool:
+    @property
+    def sphere(self) -> Sphere:
+        return self.part.sphere
+
+    def is_waiting(self, direction: Array) -> bool:
         """Whether φ is positive in this direction, or must become so."""
         if self.functional.slack is None:
             return True
         phi = Program(self.sphere.scaled.inputs, [self.sphere.phi(self.functional)])
-        return bool(part.run(phi, direction).min() > 0)
+        return bool(self.part.run(phi, direction).min() > 0)
 
     def prove(self, point: Point) -> Escape | None:
         try:
@@ -53,8 +68,9 @@ class Plan:
                 shell = self._shell(point.values)
         except Rejected:
             return None
+        budget = self.boxes if len(self.sphere.y) > 1 else max(2, self.boxes)  # y = ±1
         try:
-            return prove_shell(point, self.sphere.scaled.weights[:-1], shell, self.boxes - 1)
+            return prove_shell(point, self.sphere.scaled.weights[:-1], shell, budget)
         except Rejected:
             self.boxes = min(3 * self.boxes, _MOST_BOXES)
             return None
@@ -63,7 +79,7 @@ class Plan:
         """Margins and bounds are widened until they cover the motion that they allow."""
         sphere, scaled, c = self.sphere, self.sphere.scaled, self.c
         growth = Growth(sphere, values, self.functional)
-        s, part = Interval(0, growth.farthest.hi), LeadingPart(sphere, values)
+        s, part = Interval(0, growth.farthest.hi), self.part.at(values)
         gains = surplus(sphere, self.functional, c)
         if self.boxes and not self._holds_on_samples(part, gains, growth):
             raise Rejected("the terms of lower order are still too large")
@@ -84,7 +100,7 @@ class Plan:
             region |= dict(zip(scaled.drift, drift_region(scaled, growth.entry, margins)))
             bounds = [
                 _above(start.hull(f / Interval(growth.allowance(c, fastest, a))), 2)
-                if i not in self.resting
+                if i not in self.part.resting
                 else fmpq(0)
                 for i, a, start, f in zip(sphere.followers, weights, starts, parts[len(factors) :])
             ]
@@ -114,6 +130,20 @@ def _above(x: Interval, factor: float) -> fmpq:
     return short_fraction(x.ball().abs_upper() * factor)
 
 
+def plan_for_norm(
+    scaled: ScaledSystem, values: Sequence[arb], tick: Callable[[], None]
+) -> Plan | None:
+    """The paper's growth condition. In a large system with uneven growth, a trap is waited for."""
+    part = LeadingPart(sphere_of(scaled, ()), values)
+    with np.errstate(all="ignore"):
+        pool = directions(part.dimension, _SAMPLES)
+        h = part.motion(pool)[1]
+        if not h.min() > (0 if part.dimension <= _FEW else h.max() / _EVEN):
+            return None
+        least = lowest(lambda y: part.motion(y)[1], pool)[1].min()
+        return plan_for(part, Guess(NORM, least), tick) if 0 < least < np.inf else None
+
+
 def plan_for(part: LeadingPart, guess: Guess, tick: Callable[[], None]) -> Plan | None:
     """With squares if the leading part is a polynomial, and else with boxes."""
     sphere, (functional, least) = part.sphere, guess
@@ -127,7 +157,7 @@ def plan_for(part: LeadingPart, guess: Guess, tick: Callable[[], None]) -> Plan 
         squares = () if is_evident else find_squares(p, sphere.leading, least, tick)
         if squares is not None:
             c = short_fraction(arb(share * least * _SPARE))
-            return Plan(sphere, replace(functional, squares=squares), c)
-    if part.dimension > MOST_BOXED:
+            return Plan(part, guess, replace(functional, squares=squares), c)
+    if part.dimension > (_MOST_BOXED if p is None else _MOST_BOXED - 1):
         return None
-    return Plan(sphere, functional, short_fraction(arb(least * _BOXED_SHARE)), _FIRST_BOXES)
+    return Plan(part, guess, functional, short_fraction(arb(least * _BOXED_SHARE)), _FIRST_BOXES)

@@ -56,7 +56,7 @@ def ansatzes(part: LeadingPart) -> Iterator[Ansatz]:
         monomials = [x for d in range(degree + 1) for x in combinations_with_replacement(places, d)]
         by_weight: dict[fmpq, list[Monomial]] = {}
         for monomial in monomials[1:]:
-            by_weight.setdefault(sum(weights[j] for j in monomial), []).append(monomial)
+            by_weight.setdefault(sum((weights[j] for j in monomial), fmpq(0)), []).append(monomial)
         found = [Ansatz(x, m) for m, x in sorted(by_weight.items()) if len(x[-1]) == degree]
         found = [x for x in found if len(x.monomials) <= _MOST_COLUMNS and x.m + 1 >= top]
         if degree > 1 and len(monomials) <= _MOST_MIXED_COLUMNS:

@@ -14,6 +14,7 @@ from ...core.tails.shell import Sphere
 Array: TypeAlias = Any
 Monomial: TypeAlias = tuple[int, ...]  # places on the sphere, each as often as its power
 TINY_S = 2.0**-400  # stands for 0, even in a small power
+_NEWTON_STEPS = 12
 _DESCENT_RADII = (0.3, 0.1, 0.03, 0.01, 0.003)
 _DESCENT_STARTS, _DESCENT_TRIALS = 16, 24
 
@@ -76,11 +77,32 @@ def lowest(function: Callable[[Array], Array], points: Array) -> tuple[Array, Ar
 class LeadingPart:
     """f as s tends to 0, with the drifting unknowns at their `values` and the followers at 0."""
 
-    def __init__(self, sphere: Sphere, values: Sequence[arb]) -> None:
-        self.sphere, self.dimension = sphere, len(sphere.y)
+    def __init__(self, sphere: Sphere, values: Sequence[arb], resting: Sequence[int] = ()) -> None:
+        self.sphere, self.dimension, self.resting = sphere, len(sphere.y), resting
         self.weights = np.array([float(a) for a in sphere.weights])
         self.others = [0.0 if a > 0 else float(x) for x, a in zip(values, sphere.scaled.weights)]
         self._f = _field_of(sphere)
+
+    def at(self, values: Sequence[arb]) -> "LeadingPart":
+        return LeadingPart(self.sphere, values, self.resting)
+
+    def change(self, now: "LeadingPart") -> float:
+        """How much the drifting unknowns have changed f since."""
+        points = directions(self.dimension, 8)
+        old, new = (np.nan_to_num(part.motion(points)[0]) for part in (self, now))
+        return float(np.abs(new - old).max() / np.abs(old).max())
+
+    def directions_of(self, states: Sequence[Sequence[arb]]) -> Array:
+        """The y of each state. Newton's method in log s falls to the root of a convex function."""
+        u = [[state[i].mid() for i in self.sphere.leading] for state in states]
+        signs = np.array([[float(x.sgn()) for x in row] for row in u])
+        sizes = np.array([[float(abs(x).log()) if x != 0 else -1e9 for x in row] for row in u])
+        log_s = (-sizes / self.weights).min(axis=1, keepdims=True)
+        for _ in range(_NEWTON_STEPS):
+            squares = np.exp(2 * (sizes + self.weights * log_s))
+            total = squares.sum(axis=1)
+            log_s -= (np.log(total) * total / (2 * squares @ self.weights))[:, None]
+        return signs * np.sqrt(squares)
 
     def run(self, program: Program, points: Array, s: float = TINY_S) -> Array:
         """A column for each output."""

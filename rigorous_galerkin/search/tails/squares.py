@@ -109,7 +109,10 @@ def _bases(p: Polynomial, dimension: int) -> Iterator[Basis]:
         if math.comb(max(map(len, widest)) + half, half) ** 2 <= 8 * _MOST_PRODUCTS:
             yield [_monomials(group, range(half + 1)) for group in widest]
     if half == 2 and all(x[::2] == x[1::2] for x in p):
-        yield [[(j, j) for j in range(dimension)], *([(j,)] for j in range(dimension))]
+        yield [
+            [(j, j) for j in range(dimension)],
+            *(_monomials([j], [1]) for j in range(dimension)),
+        ]
     if math.comb(dimension + 2 * half - 1, 2 * half) <= _MOST_PRODUCTS:
         # On the sphere these two degrees span all lower ones. An even p does not mix them.
         top, below = (_monomials(range(dimension), [degree]) for degree in (half, half - 1))
@@ -136,7 +139,7 @@ def _gram_factors(
     bases, changes = zip(*(np.linalg.qr(z) for z in blocks))
     sizes = sum((z**2).sum(axis=1) for z in bases)
     bases, values = tuple(z / np.sqrt(sizes)[:, None] for z in bases), values / sizes
-    kernel = sum((z @ z.T) ** 2 for z in bases)
+    kernel: Array = sum((z @ z.T) ** 2 for z in bases)
     _, order, rank, _ = lapack.dpstrf(kernel, tol=1e-11)
     kept = order[:rank] - 1  # the values here determine all the others
     fitted = kernel[:, kept] @ cho_solve(cho_factor(kernel[np.ix_(kept, kept)]), values[kept])

@@ -46,8 +46,9 @@ class Watch:
     """The finders look often. The lookouts cost more, and wait until the steps have shrunk."""
 
     def __init__(self, flow: Flow, hints: Hints, tick: Callable[[], None]) -> None:
-        self._finders = finders(flow.field, hints.weights, tick)
-        self._lookouts: list[Lookout] = [ConeFinder(tick), *functional_lookouts(flow, hints, tick)]
+        self._finders = [] if hints.functional else finders(flow.field, hints.weights, tick)
+        cones: list[Lookout] = [] if hints.functional else [ConeFinder(tick)]
+        self._lookouts: list[Lookout] = [*cones, *functional_lookouts(flow, hints, tick)]
         self.restart(is_wide=False)
 
     def restart(self, is_wide: bool) -> None:
