@@ -9,12 +9,14 @@ from collections.abc import Sequence
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
-from .expression import ONE, ZERO, Expr, fold, number, sqrt, walk, with_args
+from .expression import ONE, ZERO, Expr, fold, number, sqrt, symbol, walk, with_args
 
 _MAX_ATOMS = 300
 _MAX_BITS = 1 << 17  # of a coefficient
 _MAX_POWER = 8
 _MAX_PRODUCTS = 10**7  # of two terms, in one multiplication
+_MAX_CANCELLING = 2000  # terms
+NO_SPHERE = (symbol("unused"),)  # as y, it takes nothing away
 _RING = ("add", "sub", "neg", "number")
 
 
@@ -44,6 +46,11 @@ def collected_on_sphere(
         return sum((outer * factor for outer, factor in factors.items()), ZERO)
 
     return [collected(p) for p in polynomials]
+
+
+def cancels(x: Expr) -> bool:
+    """True only if x is 0 wherever it is defined."""
+    return collected_on_sphere([x], NO_SPHERE, _MAX_CANCELLING, _MAX_POWER)[0] is ZERO
 
 
 def _written(atoms: Sequence[Expr], p: fmpq_mpoly) -> Expr:

@@ -50,14 +50,16 @@ def prove_rates(escape: Escape, time: Interval, names: Sequence[str]) -> list[Ra
 
 
 def _shell_rates(escape: Escape, names: Sequence[str]) -> list[Rate]:
-    """A rate for the norm, if the sphere is that of a norm. For the rest, only upper bounds."""
+    """The norm of the leading unknowns has a rate if they have one weight. The rest have bounds."""
     sphere, weights = sphere_for(escape)[0], escape.scaled.weights
-    rates, rest = [], escape.scaled.growing
-    if sphere.is_round and max(sphere.leading) < escape.point.system.field.dimension:
-        a, rest = sphere.weights[0], sphere.followers
+    rates, rest = [], [i for i in escape.scaled.growing if i not in escape.limits]
+    if max(sphere.leading) < escape.point.system.field.dimension:
         norm = f"norm({', '.join(names[i] for i in sphere.leading if i < len(names))})"
-        rates.append(rate_of(norm, "power", escape.h**-a, a))
-    rest = tuple(i for i in rest if i not in escape.limits)
+        if sphere.is_round:
+            a, rest = sphere.weights[0], [i for i in rest if i not in sphere.leading]
+            rates.append(rate_of(norm, "power", escape.h**-a, a))
+        else:
+            rates.append(Rate(norm, "unbounded", 1))
     bounds = ((i, escape.region[i] * escape.h ** -weights[i]) for i in rest if i < len(names))
     return [*rates, *(rate_of(names[i], "power", bound, weights[i]) for i, bound in bounds)]
 

@@ -7,16 +7,18 @@ With h = (y, f)/Σ a_i·y_i² of any sign, s' = −h and Φ' = s^(−m−1)·ψ,
 For φ = 1 and m = 1 this is ψ = h, and ψ > 0 is the paper's growth condition far out.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from math import factorial, prod
 from types import MappingProxyType
 
 from flint import arb, fmpq
 
 from ..errors import DomainError, require
 from ..expressions.derivative import gradients
-from ..expressions.expression import ONE, ZERO, Expr, number, substitute, unknown, unknowns
+from ..expressions.expression import ONE, ZERO, Expr, number, substitute, unknowns
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
 from ..expressions.scaling import S, s_range
@@ -27,6 +29,7 @@ from ..numerics.sphere import holds_on_sphere
 from ..seal import FORMAT_2, SEAL, Witness
 from .escape import Escape, drift_factors, drift_region, modest_precision, stays_within
 from .system import Point, ScaledSystem, System, scaled_at
+from .ties import Tie, prove_ties, replacements
 
 MAX_BOXES = 50_000
 MAX_TERMS = 20_000  # of φ and the squares together, and of ψ when it is multiplied out
@@ -45,10 +48,7 @@ class Term(Witness):
 
 @dataclass(frozen=True)
 class Follower(Witness):
-    """An unknown of positive weight that is no part of the sphere, and has |y| ≤ bound.
-
-    With the bound 0 it is at rest: it starts at 0, and nothing moves it.
-    """
+    """An unknown of positive weight that is no part of the sphere, and has |y| ≤ bound."""
 
     unknown: int
     bound: fmpq
@@ -67,6 +67,7 @@ class Functional(Witness):
     squares: tuple[tuple[Term, ...], ...] = ()
     slack: fmpq | None = None
     followers: tuple[Follower, ...] = ()
+    ties: tuple[Tie, ...] = ()
     is_polynomial: bool = False
 
 
@@ -86,17 +87,21 @@ NORM = Functional((Term(fmpq(1)),), fmpq(1))
 class Sphere:
     """The scaled system with ‖y‖ = 1 for its `leading` unknowns."""
 
-    def __init__(self, scaled: ScaledSystem, followers: tuple[int, ...] = ()) -> None:
-        require(
-            len(set(followers) & set(scaled.growing)) == len(followers), "followers have weights"
-        )
-        self.scaled, self.followers = scaled, followers
-        self.leading = tuple(i for i in scaled.growing if i not in followers)
+    def __init__(
+        self, scaled: ScaledSystem, followers: tuple[int, ...] = (), ties: tuple[Tie, ...] = ()
+    ) -> None:
+        self.scaled, self.followers, self.ties, a = scaled, followers, ties, scaled.weights
+        self._tied = [tie for tie in ties if a[tie.unknown] > 0]  # the others simply drift
+        is_alike = all(tie.factor == 0 or a[tie.unknown] == a[tie.other] for tie in self._tied)
+        require(is_alike, "tied unknowns have one weight")
+        rest = (*followers, *(tie.unknown for tie in self._tied))
+        require(len(set(rest) & set(scaled.growing)) == len(rest), "followers have weights")
+        self.leading = tuple(i for i in scaled.growing if i not in rest)
         require(bool(self.leading), "some unknown leads")
         self.y = tuple(scaled.y[i] for i in self.leading)
         self.weights = tuple(scaled.weights[i] for i in self.leading)
         self.is_round = len(set(self.weights)) == 1
-        f = scaled.f()
+        f = substitute(scaled.f(), replacements(self._tied))
         self.f = tuple(f[i] for i in self.leading)
         self.outward = _dot(self.y, self.f)
         least = min(self.weights)  # Σ a_i·y_i², in a form that is positive on every box
@@ -108,6 +113,13 @@ class Sphere:
         # h, the drifting parts, the followers' f, and guards that fail where F is not regular.
         outputs = [self.h, *parts, *(f[i] for i in followers), *guards]
         self.speeds = Program(scaled.inputs, outputs)
+
+    def region(self, directions: Sequence[Interval], others: Sequence[Interval]) -> list[Interval]:
+        """All y, from the leading ones, and from the drifting ones and the followers."""
+        places = [*self.leading, *self.scaled.drift, *self.followers]
+        values = dict(zip(places, [*directions, *others]))
+        values |= {tie.unknown: values[tie.other] * Interval(tie.factor) for tie in self._tied}
+        return [values[i] for i in range(len(values))]
 
     def polynomial(self, terms: Sequence[Term], m: fmpq | None = None) -> Expr:
         """With m, powers of s bring each term to that degree."""
@@ -201,6 +213,19 @@ def surplus(sphere: Sphere, functional: Functional, c: fmpq) -> Program:
     return Program(sphere.scaled.inputs, [*expanded, plain])
 
 
+def _range_on_sphere(terms: Sequence[Term]) -> Interval:
+    """Cauchy–Schwarz for each degree d, where Σ (d!/α!)·y^(2α) = 1."""
+    sizes: defaultdict[tuple[int, ...], fmpq] = defaultdict(fmpq)
+    for term in terms:
+        sizes[tuple(sorted(term.unknowns))] += abs(term.coefficient)
+    squares: defaultdict[int, fmpq] = defaultdict(fmpq)
+    for monomial, size in sizes.items():
+        repeats = prod(factorial(monomial.count(i)) for i in set(monomial))
+        squares[len(monomial)] += size**2 * repeats / factorial(len(monomial))
+    bound = sum((Interval(x) ** fmpq(1, 2) for x in squares.values()), Interval(0))
+    return bound.hull(-bound)
+
+
 class Growth:
     """What follows from ψ ≥ c and h ≤ H, for the solutions through a point."""
 
@@ -211,7 +236,8 @@ class Growth:
         self.s, self.entry = sphere.enter(values)
         y = [self.entry[i] * self.s**a for i, a in zip(sphere.leading, sphere.weights)]
         self._phi = Program((*sphere.y, S), [sphere.phi(functional)])
-        self.phi = self.phi_on([Interval(-1, 1)] * len(y), Interval(0, 1))  # its upper end is M
+        on_cube = self.phi_on([Interval(-1, 1)] * len(y), Interval(0, 1))
+        self.phi = on_cube.meet(_range_on_sphere(functional.terms))  # its upper end is M
         self.first_phi = self.phi_on(y, self.s).meet(self.phi)
         require(self.first_phi.lo > 0, "Φ starts above 0")
         # Φ grows, so s ≤ (M/Φ)^(1/m) stays below this.
@@ -245,11 +271,11 @@ def prove_shell(
     """Along each solution through `point`, Φ rises to infinity in finite time, and s falls to 0."""
     require(type(shell) is Shell, "a shell has its witness")
     functional, c = shell.functional or NORM, shell.slowest
-    sphere = sphere_of(scaled_at(point, weights), tuple(x.unknown for x in functional.followers))
-    scaled = sphere.scaled
+    scaled = scaled_at(point, weights)
+    prove_ties(point.orbit.origin.flow, functional.ties)
+    sphere = _sphere_with(scaled, functional)
     require(c > 0 and shell.fastest > 0, "0 < h₋ ≤ h₊")
     require(shell.functional is not None or c <= shell.fastest, "0 < h₋ ≤ h₊")
-    resting = _resting(point, functional.followers)
     with precision(point.bits):
         growth = Growth(sphere, point.values, functional)
         drifting = drift_region(scaled, growth.entry, shell.margins)
@@ -259,15 +285,10 @@ def prove_shell(
         bare = replace(functional, followers=())
         gains = None if shell.functional is None else surplus(sphere, bare, c)
 
-        def region(directions: Sequence[Interval], others: Sequence[Interval]) -> list[Interval]:
-            places = [*sphere.leading, *scaled.drift, *sphere.followers]
-            values = dict(zip(places, [*directions, *others]))
-            return [values[i] for i in range(len(places))]
-
         def holds(directions: list[Interval], others: list[Interval]) -> bool:
             if growth.phi_on(directions, others[-1]).hi <= 0:
                 return True  # the solutions never come here
-            inputs = [*region(directions, others), *s_range(others[-1])]
+            inputs = [*sphere.region(directions, others), *s_range(others[-1])]
             h, *parts = sphere.speeds.run(INTERVALS, inputs)
             movements = [factor * part for factor, part in zip(factors, parts)]
             if not stays_within([*movements, *parts[len(factors) :]], rooms):
@@ -287,49 +308,45 @@ def prove_shell(
                 "on the whole sphere, ψ ≥ c, h ≤ h₊, and the other unknowns keep to their margins",
             )
         phi, h = growth.speeds(c, shell.fastest)
-        limits = dict(zip(scaled.drift, drifting)) | dict.fromkeys(resting, Interval(0))
+        limits = dict(zip(scaled.drift, drifting))
+        limits |= {tie.unknown: Interval(0) for tie in functional.ties if tie.factor == 0}
         rest = Interval((growth.s / h).lo, (growth.farthest / growth.pace(c)).hi)
         limits[scaled.system.clock] = growth.entry[-1] + rest
-        whole = tuple(region([Interval(-1, 1)] * len(sphere.y), others))
+        whole = tuple(sphere.region([Interval(-1, 1)] * len(sphere.y), others))
         return Escape(
             SEAL, point, shell, scaled, None, growth.s, whole, h, MappingProxyType(limits), phi
         )
 
 
-def _resting(point: Point, followers: Sequence[Follower]) -> list[int]:
-    """Unknowns that start at 0, and whose slopes vanish where they all do, stay at 0."""
-    resting = [x.unknown for x in followers if x.bound == 0]
-    field, data = point.system.field, point.orbit.origin.flow.data
-    starts = (i < len(data) and data[i].lower is data[i].upper is ZERO for i in resting)
-    require(all(starts), "a follower at rest starts at 0")
-    zeros = {unknown(i): ZERO for i in resting}
-    slopes = substitute([field.components[i] for i in resting], zeros)
-    require(all(slope is ZERO for slope in slopes), "nothing moves a follower at rest")
-    return resting
-
-
 def _allowance(growth: Growth, shell: Shell, follower: Follower) -> fmpq:
     """The bound that its |f| must stay below."""
-    if follower.bound == 0:
-        return fmpq(1)  # f is 0
     a = growth.sphere.scaled.weights[follower.unknown]
     start = abs(growth.entry[follower.unknown]) * growth.farthest**a
     require(start.hi < follower.bound, "a follower starts within its bound")
     return fmpq(follower.bound * growth.allowance(shell.slowest, shell.fastest, a))
 
 
+def _sphere_with(scaled: ScaledSystem, functional: Functional) -> Sphere:
+    return sphere_of(scaled, tuple(x.unknown for x in functional.followers), functional.ties)
+
+
 def sphere_for(escape: Escape) -> tuple[Sphere, Functional]:
     shell = escape.witness
     assert isinstance(shell, Shell)
     functional = shell.functional or NORM
-    return sphere_of(escape.scaled, tuple(x.unknown for x in functional.followers)), functional
+    return _sphere_with(escape.scaled, functional), functional
 
 
 def has_growing_norm(escape: Escape) -> bool:
     """Whether a shell's bounds are on h itself, with one weight: then it has a chart."""
     sphere, functional = sphere_for(escape)
     is_norm = (functional.terms, functional.exponent) == (NORM.terms, NORM.exponent)
-    return is_norm and sphere.is_round and not sphere.followers and not functional.is_polynomial
+    return (
+        is_norm
+        and sphere.is_round
+        and sphere.leading == sphere.scaled.growing
+        and not functional.is_polynomial
+    )
 
 
 def further_out(escape: Escape, point: Point) -> Escape:

@@ -9,12 +9,13 @@ import numpy as np
 from flint import arb, fmpq
 
 from ...core.errors import Rejected
-from ...core.expressions.expression import ZERO, Expr, fold, substitute, unknown, unknowns
-from ...core.flow.flow import Flow, Start
+from ...core.expressions.expression import Expr, fold, substitute, unknowns
+from ...core.flow.flow import Start
 from ...core.flow.orbit import Orbit
 from ...core.numerics.balls import largest
 from ...core.tails.shell import sphere_of
 from ...core.tails.system import ScaledSystem, System
+from ...core.tails.ties import Tie, replacements
 from .samples import Array, LeadingPart, scattered
 from .weights import Weights, complete, simplest_near
 
@@ -25,17 +26,6 @@ _PIVOTS = 3
 _HISTORY = 48  # nodes that are looked at
 _ROUNDING = 1e-9
 _NEGLIGIBLE = 1e-6  # of f, as s tends to 0
-
-
-def resting_unknowns(flow: Flow) -> tuple[int, ...]:
-    """The largest set of unknowns that start at 0 and have no slope while they are all 0."""
-    resting = [i for i, x in enumerate(flow.problem.initial) if x.lower is x.upper is ZERO]
-    while True:
-        zeros = {unknown(i): ZERO for i in resting}
-        slopes = substitute([flow.field.components[i] for i in resting], zeros)
-        if all(slope is ZERO for slope in slopes):
-            return tuple(resting)
-        resting = [i for i, slope in zip(resting, slopes) if slope is ZERO]
 
 
 def recent_nodes(orbit: Orbit[Start]) -> list[Orbit[Start]]:
@@ -63,11 +53,10 @@ def envelope_exponents(system: System, nodes: Sequence[Orbit[Start]]) -> Array |
     return np.maximum(0, np.polyfit(logarithms, np.maximum.accumulate(sizes), 1)[0])
 
 
-def balanced_weights(
-    system: System, seen: Array | None, resting: Sequence[int]
-) -> Iterator[Weights]:
+def balanced_weights(system: System, seen: Array | None, ties: Sequence[Tie]) -> Iterator[Weights]:
     """Solutions of degree(F_i) = a_i + 1: near the exponents `seen`, and for the highest powers."""
-    components = substitute(system.components[:-1], {unknown(i): ZERO for i in resting})
+    components = substitute(system.components[:-1], replacements(ties))
+    resting = [tie.unknown for tie in ties if tie.factor == 0]
     for start in (seen, np.full(system.clock, _LARGE_WEIGHT)):
         if start is None:
             continue
@@ -116,11 +105,13 @@ def _degree_slopes(components: Sequence[Expr], weights: Array) -> Array:
 
 
 def follower_choices(
-    scaled: ScaledSystem, values: Sequence[arb], resting: Sequence[int]
+    scaled: ScaledSystem, values: Sequence[arb], ties: tuple[Tie, ...]
 ) -> list[tuple[int, ...]]:
     """Sets of unknowns to leave off the sphere. First, all that no loop of leading terms needs."""
-    resting = [i for i in resting if i in scaled.growing]
-    part = LeadingPart(sphere_of(scaled, tuple(resting)), values)
+    try:
+        part = LeadingPart(sphere_of(scaled, (), ties), values)
+    except Rejected:
+        return []
     points = np.abs(scattered(part.dimension, 8)[1::2])
     f = part.motion(points)[0]
     needs = np.zeros((part.dimension, part.dimension), dtype=bool)
@@ -132,7 +123,7 @@ def follower_choices(
     in_loop = needs.diagonal()
     in_first_loop = in_loop & ~(needs & ~needs.T & in_loop).any(axis=1)
     choices = (
-        (*resting, *(i for i, leads in zip(part.sphere.leading, leading) if not leads))
+        tuple(i for i, leads in zip(part.sphere.leading, leading) if not leads)
         for leading in (in_first_loop, in_loop, in_loop | needs[in_loop].any(axis=0))
         if leading.any()
     )

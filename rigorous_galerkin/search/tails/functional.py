@@ -12,17 +12,18 @@ from ...core.tails.escape import Escape
 from ...core.tails.fate import Fate
 from ...core.tails.shell import sphere_of
 from ...core.tails.system import Point, System, scaled_system, system_of
+from ...core.tails.ties import Tie
 from .balance import (
     balanced_weights,
     envelope_exponents,
     follower_choices,
     recent_nodes,
-    resting_unknowns,
 )
 from .hints import Hints
 from .plan import Plan, plan_for
 from .programme import Guess, ansatzes, choose_phi, rate_given
 from .samples import Array, LeadingPart
+from .ties import find_ties
 from .weights import Weights, is_feasible, uniform_weights
 
 _PROGRAMMES_PER_LOOK = 24
@@ -46,14 +47,13 @@ class FunctionalLookout:
 
     def __init__(self, flow: Flow, system: System, hints: Hints, tick: Callable[[], None]) -> None:
         self._system, self._hints, self._tick = system, hints, tick
-        self._resting = resting_unknowns(flow)
-        self._prospects: dict[tuple[Weights, tuple[int, ...]], Prospect] = {}
-        self._followers: dict[Weights, list[tuple[int, ...]]] = {}
+        self._flow = flow
+        self._prospects: dict[object, Prospect] = {}
+        self._followers: dict[object, list[tuple[int, ...]]] = {}
         self._plan: Plan | None = None  # the last that served
         self._programmes = 0
 
     def look(self, orbit: Orbit[Start]) -> Escape | None:
-        self._programmes = 0
         with suppress(Rejected), np.errstate(all="ignore"):
             point = self._system.point(orbit)
             if self._plan is not None and (found := self._plan.prove(point)):
@@ -74,32 +74,33 @@ class FunctionalLookout:
             return self._plan.prove(self._system.point(orbit))
         return None
 
-    def _weights(self, nodes: Sequence[Orbit[Start]]) -> list[Weights]:
+    def _weights(self, nodes: Sequence[Orbit[Start]], ties: Sequence[Tie]) -> list[Weights]:
         system, given = self._system, self._hints.weights
         if given is not None and len(given) == system.clock:
             return [given]
         seen = envelope_exponents(system, nodes)
-        found = [*balanced_weights(system, seen, self._resting), *uniform_weights(system)]
+        found = [*balanced_weights(system, seen, ties), *uniform_weights(system)]
         if given is not None:
             found = [x for w in found if is_feasible(system, x := (*given, *w[len(given) :]))]
         return list(dict.fromkeys(found))
 
     def _parts(self, point: Point, nodes: Sequence[Orbit[Start]]) -> Iterator[LeadingPart]:
-        for weights in self._weights(nodes):
-            scaled = scaled_system(self._system, weights)
-            if set(scaled.growing) <= set(self._resting):
-                continue
-            if weights not in self._followers:
-                self._followers[weights] = follower_choices(scaled, point.values, self._resting)
-            for followers in self._followers[weights]:
-                part = LeadingPart(sphere_of(scaled, followers), point.values, self._resting)
-                # With one leading unknown a trap does as well, and has better rates.
-                if part.dimension > 1 or self._resting or self._hints.functional:
-                    yield part
+        """Ties come second: a functional that needs none says more."""
+        for ties in dict.fromkeys([(), find_ties(self._flow, point.values)]):
+            self._programmes = 0
+            for weights in self._weights(nodes, ties):
+                scaled = scaled_system(self._system, weights)
+                if (weights, ties) not in self._followers:
+                    self._followers[weights, ties] = follower_choices(scaled, point.values, ties)
+                for followers in self._followers[weights, ties]:
+                    part = LeadingPart(sphere_of(scaled, followers, ties), point.values)
+                    # With one leading unknown a trap does as well, and has better rates.
+                    if part.dimension > 1 or ties or self._hints.functional:
+                        yield part
 
     def _plans(self, part: LeadingPart, nodes: Sequence[Orbit[Start]]) -> Iterator[Plan]:
         """Those that are known, and then perhaps one more."""
-        key = part.sphere.scaled.weights, part.sphere.followers
+        key = part.sphere.scaled.weights, part.sphere.followers, part.sphere.ties
         if key not in self._prospects and len(self._prospects) >= _MOST_SPHERES:
             return
         if key not in self._prospects or self._prospects[key].part.change(part) > _STALE_PHI:

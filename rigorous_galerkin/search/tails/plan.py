@@ -37,6 +37,7 @@ _SHARES = (0.8, 0.4, 0.05)  # of the least sampled ψ, that squares are asked to
 _BOXED_SHARE = 0.25
 _SPARE = 0.8  # of what the squares show. The rest is for terms of lower order
 _WIDENINGS = 3
+_LONGEST_CHAIN = 8  # of followers that drive each other
 _SAMPLES = 400
 _FEW, _EVEN = 6, 3
 
@@ -79,7 +80,7 @@ class Plan:
         """Margins and bounds are widened until they cover the motion that they allow."""
         sphere, scaled, c = self.sphere, self.sphere.scaled, self.c
         growth = Growth(sphere, values, self.functional)
-        s, part = Interval(0, growth.farthest.hi), self.part.at(values)
+        s, part = Interval(0, growth.farthest.hi), LeadingPart(sphere, values)
         gains = surplus(sphere, self.functional, c)
         if self.boxes and not self._holds_on_samples(part, gains, growth):
             raise Rejected("the terms of lower order are still too large")
@@ -87,22 +88,19 @@ class Plan:
         entry = [growth.entry[i] for i in scaled.drift]
         weights = [scaled.weights[i] for i in sphere.followers]
         starts = [abs(growth.entry[i]) * s**a for i, a in zip(sphere.followers, weights)]
-        region = dict(zip(scaled.drift, entry)) | dict.fromkeys(sphere.leading, Interval(-1, 1))
-        bounds = [fmpq(0)] * len(weights)
-        for _ in range(_WIDENINGS + len(weights)):
-            region |= {i: Interval(-b, b) for i, b in zip(sphere.followers, bounds)}
-            inputs = [*(region[i] for i in range(len(region))), *s_range(s)]
+        cube, drifting, bounds = [Interval(-1, 1)] * part.dimension, entry, [fmpq(0)] * len(weights)
+        for _ in range(_WIDENINGS + min(len(weights), _LONGEST_CHAIN)):
+            others = [*drifting, *(Interval(-b, b) for b in bounds)]
+            inputs = [*sphere.region(cube, others), *s_range(s)]
             h, *parts = self._ranges(part, inputs)
             if not self.boxes:
                 h = h.meet(gains.run(INTERVALS, inputs)[0])
             fastest = _above(Interval(max(h.hi, c / growth.phi.hi / growth.m)), 1.125)
             margins = margins_for([x * p for x, p in zip(factors, parts)], entry)
-            region |= dict(zip(scaled.drift, drift_region(scaled, growth.entry, margins)))
+            drifting = drift_region(scaled, growth.entry, margins)
             bounds = [
                 _above(start.hull(f / Interval(growth.allowance(c, fastest, a))), 2)
-                if i not in self.part.resting
-                else fmpq(0)
-                for i, a, start, f in zip(sphere.followers, weights, starts, parts[len(factors) :])
+                for a, start, f in zip(weights, starts, parts[len(factors) :])
             ]
         followers = tuple(map(Follower, sphere.followers, bounds))
         return Shell(c, fastest, margins, replace(self.functional, followers=followers))
@@ -134,7 +132,7 @@ def plan_for_norm(
     scaled: ScaledSystem, values: Sequence[arb], tick: Callable[[], None]
 ) -> Plan | None:
     """The paper's growth condition. In a large system with uneven growth, a trap is waited for."""
-    part = LeadingPart(sphere_of(scaled, ()), values)
+    part = LeadingPart(sphere_of(scaled, (), ()), values)
     with np.errstate(all="ignore"):
         pool = directions(part.dimension, _SAMPLES)
         h = part.motion(pool)[1]
@@ -146,7 +144,8 @@ def plan_for_norm(
 
 def plan_for(part: LeadingPart, guess: Guess, tick: Callable[[], None]) -> Plan | None:
     """With squares if the leading part is a polynomial, and else with boxes."""
-    sphere, (functional, least) = part.sphere, guess
+    sphere, least = part.sphere, guess.least
+    functional = replace(guess.functional, ties=sphere.ties)
     above, below = sphere.gain(functional)
     above -= below * sphere.phi(functional) * (functional.slack or fmpq(0))
     for share in _SHARES:

@@ -77,14 +77,11 @@ def lowest(function: Callable[[Array], Array], points: Array) -> tuple[Array, Ar
 class LeadingPart:
     """f as s tends to 0, with the drifting unknowns at their `values` and the followers at 0."""
 
-    def __init__(self, sphere: Sphere, values: Sequence[arb], resting: Sequence[int] = ()) -> None:
-        self.sphere, self.dimension, self.resting = sphere, len(sphere.y), resting
+    def __init__(self, sphere: Sphere, values: Sequence[arb]) -> None:
+        self.sphere, self.dimension = sphere, len(sphere.y)
         self.weights = np.array([float(a) for a in sphere.weights])
         self.others = [0.0 if a > 0 else float(x) for x, a in zip(values, sphere.scaled.weights)]
         self._f = _field_of(sphere)
-
-    def at(self, values: Sequence[arb]) -> "LeadingPart":
-        return LeadingPart(self.sphere, values, self.resting)
 
     def change(self, now: "LeadingPart") -> float:
         """How much the drifting unknowns have changed f since."""

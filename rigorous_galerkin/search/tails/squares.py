@@ -11,9 +11,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 from flint import fmpq
 
-from ...core.expressions.expression import Expr, symbol
+from ...core.expressions.expression import Expr
 from ...core.expressions.program import Program
-from ...core.expressions.sphere_polynomials import sphere_polynomials
+from ...core.expressions.sphere_polynomials import NO_SPHERE, sphere_polynomials
 from ...core.tails.shell import MAX_DEGREE, MAX_POWER, MAX_TERMS, Term
 from .samples import Array, LeadingPart, Monomial, monomial_values, scattered
 
@@ -32,8 +32,7 @@ _ROOM = 1e-6  # of the least value. So much may be left over, which keeps the ma
 def leading_polynomial(part: LeadingPart, expression: Expr) -> Polynomial | None:
     """The expression as s tends to 0, with few terms. None if that is no polynomial in y."""
     y = part.sphere.y
-    # The sphere of an unused symbol takes nothing away.
-    ways = ((y, MAX_TERMS), ((symbol("unused"),), _MOST_UNREDUCED_TERMS))
+    ways = ((y, MAX_TERMS), (NO_SPHERE, _MOST_UNREDUCED_TERMS))
     forms = [form for way in ways if (form := _multiplied_out(part, expression, *way)) is not None]
     return min(forms, key=lambda p: (max(map(len, p), default=0), len(p)), default=None)
 
