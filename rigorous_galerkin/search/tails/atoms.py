@@ -20,7 +20,7 @@ from ...core.tails.fate import edges
 _UNBOUNDED_FROM = (0.75, 0.97, 0.4)
 _SLOWEST_DECAY, _LEAST_POWER = 0.001, 0.04  # exponents of T − t
 _SPARE_EXPONENT = 0.15  # for an unknown that is only bounded from above
-_LONGEST_WINDOW = 1 << 12
+_LONGEST_WINDOW, _SAMPLES = 1 << 12, 12
 _PRODUCTS = ("mul", "div", "neg", "pow", "abs")
 
 
@@ -34,11 +34,10 @@ class Trend:
 
     def __init__(self, equations: Equations, orbit: Orbit[Any]) -> None:
         self.equations = equations
-        window, self._span = _window(orbit.nodes())
-        self.before = window[len(window) // 2]
+        samples, self._span = _window(orbit.nodes())
+        self.before = samples[len(samples) // 2]
         program = Program((TIME, *equations.state), equations.nodes)
         clock = Program([TIME], [equations.clock])
-        samples = [*window[: -1 : len(window) // 12 + 1], orbit]
         rows = [program.run(BALLS, [*clock.run(BALLS, [arb(o.x)]), *o.centre]) for o in samples]
         self._values = {
             node: [row[i].mid() for row in rows] for i, node in enumerate(equations.nodes)
@@ -89,7 +88,10 @@ class Trend:
 
 
 def _window(nodes: Sequence[Orbit[Any]]) -> tuple[Sequence[Orbit[Any]], float]:
-    """The last half of the descent, with the logarithm of the factor by which the steps shrank."""
+    """Nodes from the last half of the descent, between which the steps shrink by equal factors.
+
+    Also the logarithm of the whole factor.
+    """
     lengths = [arb(b.x - a.x) for a, b in zip(nodes, nodes[3:])]  # three at once are less erratic
     if not lengths:
         raise Rejected("there are too few steps to see a trend")
@@ -98,7 +100,9 @@ def _window(nodes: Sequence[Orbit[Any]]) -> tuple[Sequence[Orbit[Any]], float]:
     span = float((lengths[first] / lengths[-1]).log())
     if not 0.3 < span < math.inf:
         raise Rejected("the steps do not shrink")
-    return nodes[first + 3 :], span
+    goals = (lengths[-1] * math.exp(span * j / _SAMPLES) for j in range(_SAMPLES - 1, 0, -1))
+    places = [max(i for i in range(first, len(lengths)) if lengths[i] > goal) for goal in goals]
+    return [nodes[i + 3] for i in (first, *places, len(lengths) - 1)], span
 
 
 class _Care(IntEnum):
