@@ -7,6 +7,7 @@ from pathlib import Path
 import mpmath
 
 CASES = tomllib.loads(Path(__file__).with_name("cases.toml").read_text())
+ENDS = tomllib.loads(Path(__file__).with_name("ends.toml").read_text())
 
 
 def exact(value):

@@ -23,7 +23,7 @@ from rigorous_galerkin.monitor import Monitor, Stopped
 from rigorous_galerkin.results import solution
 from rigorous_galerkin.search import pieces, ranges, to_end, to_time
 from rigorous_galerkin.search.flow import collocation, marcher
-from rigorous_galerkin.search.tails import finder, sharpen, watch
+from rigorous_galerkin.search.tails import cone, faces, finder, sharpen, watch
 from tests.reference import exact
 
 with mpmath.workdps(200):
@@ -34,6 +34,7 @@ BLOWUPS = {
     "ranged": (RANGED, "1/2", 1),
     "ends": ("u' = u^2; u(0) = [1, 2]", "1/2", 1),
     "tangent": ("u' = 1 + u^2; u(0) = 0", HALF_PI, HALF_PI),
+    "cone": ("u' = a*u*log(u)^2; u(0) = e; a = [1, 1.01]", "100/101", 1),
     "rotation": ("r = x^2 + y^2; x' = r*(x - y); y' = r*(x + y); x(0) = 1; y(0) = 0", "1/2", "1/2"),
 }
 # u(t) runs from 1/(1 − t) to 1/(1 − 2t), and is wanted at 1/4 and at 1/8.
@@ -94,6 +95,27 @@ def the_tail_of_another_problem(original, self, orbit):
     return original(
         finder.Finder(System(flow.field, False), None, lambda: None), flow.orbit((), 99)
     )
+
+
+@fault(cone.ConeFinder, "look", "cone")
+def a_cone_from_the_middle_of_the_piece(original, self, orbit):
+    flow, piece, bits = orbit.origin
+    return original(self, flow.orbit(middle(piece), bits).follow(orbit.steps()))
+
+
+@fault(cone, "prove_cone", "cone")
+def a_fate_with_another_time(original, orbit, witness):
+    return replace(original(orbit, witness), elapsed=Interval(2))
+
+
+@fault(cone, "prove_cone", "cone")
+def a_cone_without_its_last_face(original, orbit, witness):
+    return original(orbit, replace(witness, faces=witness.faces[:-1]))
+
+
+@fault(faces, "holds_back", "cone")
+def every_face_is_believed(original, region, face):
+    return True
 
 
 @fault(watch, "finders", "tangent")

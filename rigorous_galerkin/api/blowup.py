@@ -11,7 +11,8 @@ from ..results.blowup import Blowup, Lifespan, ended
 from ..results.files import PathLike
 from ..search.to_end import Aim
 from .all_data import undecided
-from .ends import end_facts, find_end
+from .ends import find_end
+from .known_end import knowing_end
 
 _DIGITS_IN_PASSING = 15  # of a singularity, which is no answer here
 
@@ -43,6 +44,6 @@ def blowup_time(
     theorem, cut_short, orbit = find_end(flow, aim, monitor, horizon, weights, functional)
     if theorem.claim.behaviour.edge is None:
         return ended(Blowup, theorem, digits, cut_short)
-    known, facts = end_facts(ended(Lifespan, theorem, aim.singularity_digits, cut_short))
-    reason = f"there is no blow-up: {known}. The `lifespan` command gives that theorem"
-    raise undecided(flow, orbit, reason, facts)
+    found = ended(Lifespan, theorem, aim.singularity_digits, cut_short)
+    reason = "there is no blow-up: {}. The `lifespan` command gives that theorem"
+    raise knowing_end(undecided(flow, orbit, ""), found, reason)

@@ -10,6 +10,7 @@ from ..core.flow.flow import Flow
 from ..core.flow.state import prove_state
 from ..core.language.limits import check_digits
 from ..core.numerics.balls import bits_for, precision
+from ..core.numerics.enclosure import Enclosure
 from ..monitor import Monitor, Progress, time_limited
 from ..problems.inputs import constant
 from ..problems.problem import Problem
@@ -20,7 +21,8 @@ from ..results.solution import Solution, solution_of
 from ..search.to_end import Aim
 from ..search.to_time import TimeSearch
 from .all_data import prove_for_all
-from .ends import end_facts, find_end
+from .ends import find_end
+from .known_end import knowing_end
 
 _DIGITS_OF_AN_END = 30
 
@@ -49,28 +51,25 @@ def solve(
             theorem, cut_short, _ = prove_for_all(flow, search, prove)
         except Undecided as undecided:
             if search.has_seen_end:
-                raise _with_end(undecided, flow, digits, monitor) from None
+                raise _with_end(undecided, flow, end, digits, monitor) from None
             raise
     return solution_of(theorem, digits, cut_short)
 
 
-def _with_end(undecided: Undecided, flow: Flow, digits: int, monitor: Monitor) -> Undecided:
+def _with_end(
+    undecided: Undecided, flow: Flow, until: Expr, digits: int, monitor: Monitor
+) -> Undecided:
     """The same, but saying how and when the solution ends, if that is proved for all data."""
     digits = min(digits, _DIGITS_OF_AN_END)
     try:
         theorem, cut_short, _ = find_end(flow, Aim(digits, digits), monitor)
     except Undecided:
         return undecided
-    known, facts = end_facts(ended(Lifespan, theorem, digits, cut_short))
-    reason = f"the end time is not reached: {known}"
-    details = {**undecided.details, **facts}
-    # The solution exists at every time short of the earliest possible end.
-    reached, time = undecided.exists_until, theorem.claim.time
-    if reached is not None:
-        sign, earliest = (-1, time.upper) if flow.backward else (1, time.lower)
-        if sign * (earliest - reached) > 0:
-            reached = earliest - (earliest - reached) / 10**digits
-    return Undecided(reason, reached, undecided.steps, details, undecided.partial)
+    time, end = theorem.claim.time, Enclosure.of(evaluate(INTERVALS, until))
+    is_past = end.upper <= time.lower if flow.backward else time.upper <= end.lower
+    verdict = "not reached" if is_past else "not proved to be reached"
+    found = ended(Lifespan, theorem, digits, cut_short)
+    return knowing_end(undecided, found, f"the end time is {verdict}: {{}}")
 
 
 def _is_backward(problem: Problem, end: Expr) -> bool:

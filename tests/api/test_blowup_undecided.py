@@ -1,5 +1,6 @@
 """Honest ends: no claim, a reason, and a time up to which the solution exists."""
 
+import re
 from fractions import Fraction
 
 import mpmath
@@ -7,7 +8,7 @@ import pytest
 
 import rigorous_galerkin as rg
 from rigorous_galerkin.monitor import Monitor, Stopped
-from tests.reference import CASES, assert_encloses, exact
+from tests.reference import CASES, assert_encloses
 
 SINGULAR_AT = {"not_unique": 0, "singular_time": 1}
 
@@ -28,38 +29,26 @@ def test_no_blowup_is_never_proved(case):
 
 
 @pytest.mark.parametrize(
-    ("problem", "kind", "time", "gap"),
+    ("problem", "says", "never_says"),
     [
-        ("x' = x^2 - (y - x)^2; y' = y^2 - 2*(y - x)^2; x(0) = 1; y(0) = 1", "saddle", 1, 1e-12),
-        ("u' = exp(u^2); u(0) = 0", "faster than algebraic", "sqrt(pi)/2", 1e-12),
-        ("u' = u*log(u)^2; u(0) = e", "slower than algebraic", 1, 1e-2),
-        ("u' = 1/(1 - u); u(0) = 0", "bounded while it meets a singularity", "1/2", 1e-12),
-        ("u' = exp(1/(1 - u))*(1 - u)^2; u(0) = 0", "bounded", "exp(-1)", 1e-12),
+        ("u' = u*log(u)*log(log(u))^2; u(0) = 5", "seems to blow up", "attract|--"),
+        ("u' = 10^12*(cos(t) - u) - sin(t); u(0) = 2", "stiff", "singularity|blow|--"),
+        ("u' = -sin(u)/u; u(0) = 1", "bounded while u tends to 0", "blow|--"),
+        ("x'' = -x/(1 - t)^3; x(0) = 1; x'(0) = 0", "oscillates", "attract"),
+        ("x' = -1; y' = x*y; x(0) = 1; y(0) = 1", "no sign of an end.*--horizon", "seems"),
     ],
 )
-def test_what_is_out_of_reach_is_named(problem, kind, time, gap):
-    ending = undecided(problem)
-    assert kind in ending.reason
-    with mpmath.workdps(400):
-        times = {"sqrt(pi)/2": mpmath.sqrt(mpmath.pi) / 2, "exp(-1)": mpmath.exp(-1)}
-        assert 0 < exact(times.get(time, time)) - ending.exists_until < gap
+def test_a_cause_is_named_only_with_evidence(problem, says, never_says):
+    reason = undecided(problem, digits=3).reason
+    assert re.search(says, reason) and not re.search(never_says, reason)
 
 
-def test_oscillating_blowup_is_named():
-    from scipy.integrate import solve_ivp
-
-    # The second term leads in the end, beyond the reach of the steps.
-    ending = undecided("y''' = -y^3 - y''*y^2/1e30; y(0) = 1; y'(0) = 0; y''(0) = 0")
-    assert "oscillating" in ending.reason
-    run = solve_ivp(
-        lambda t, y: [y[1], y[2], -(y[0] ** 3)],
-        (0, 10),
-        [1, 0, 0],
-        "DOP853",
-        rtol=1e-12,
-        atol=1e-12,
-    )
-    assert abs(run.t[-1] - ending.exists_until) < 1e-8
+def test_an_undecided_run_keeps_its_solution_and_draws_it():
+    ending = undecided("u' = -u; u(0) = 1", horizon=2)
+    assert Fraction(ending.partial.until) == ending.exists_until >= 2
+    with mpmath.workdps(40):
+        assert_encloses(ending.partial(1)["u"], mpmath.exp(-1), 15)
+    assert ending.partial.plot().axes
 
 
 def test_the_horizon_ends_the_search():

@@ -65,15 +65,11 @@ class Marcher(Generic[A]):
         with precision(CRUDE_BITS):
             return 16 * largest(self.orbit.spread.radius) > largest(self.peaks) > 0
 
-    def is_blurred(self) -> bool:
-        """Whether the enclosed solutions are about as far apart as a step moves them."""
+    def blur(self) -> list[float]:
+        """For each unknown that moves, the radius of the enclosure over its last move."""
         orbit = self.orbit
-        if orbit.previous is None:
-            return False
-        with precision(CRUDE_BITS):
-            moves = (abs(a - b) for a, b in zip(orbit.centre, orbit.previous.centre))
-            pairs = zip(orbit.spread.radius, orbit.previous.spread.radius, moves)
-            return all(8 * r > move and r >= old for r, old, move in pairs if move > 0)
+        moves = (abs(a - b) for a, b in zip(orbit.centre, (orbit.previous or orbit).centre))
+        return [float(r / move) for r, move in zip(orbit.spread.radius, moves) if move > 0]
 
     def is_crawling(self, end: fmpq) -> bool:
         """Whether the steps have long been of one size, and billions more would be needed."""

@@ -17,6 +17,7 @@ from .watch import Lookout, Proof, Sighting, time_of
 
 _STEPS_BETWEEN_TAILS = 400  # so that a run that is cut short keeps most of its work
 _MOST_MISSES = 3
+_BLURRED, _SHARP = 1 / 8, 1e-6  # the radius of the enclosure, over its move in a step
 _SHORT_STEPS = 100  # that would fit into the time that is left
 _STEEP = 0.1  # the change of log |u| in a step
 _CRAWL = 2  # a stretch of steps that shrinks them by fewer halvings gets nowhere
@@ -46,7 +47,8 @@ class Approach:
         misses, order = 0, 1.0
         while (excess := self._excess()) > 0:
             if misses == _MOST_MISSES:
-                self.obstacle = "no tail was found nearer to the end"
+                if max(self.marcher.blur(), default=0) < _SHARP:
+                    self.obstacle = "no tail was found nearer to the end"
                 return
             before = self.marcher.orbit
             halvings, may_continue = self._march(excess / order + 1)
@@ -96,7 +98,7 @@ class Approach:
             first = first or marcher.lengths[-1]
             done = binary_exponent(arb(first / marcher.lengths[-1])) - 1
             self.better = self._watch(marcher.orbit)
-            if self.better or marcher.is_blurred():
+            if self.better or min(marcher.blur(), default=0) > _BLURRED:
                 return done, False
             if done >= halvings or self._wants_logarithm():
                 return done, True

@@ -27,6 +27,13 @@ FAMILIES = {
         rg.blowup_time,
         lambda c: 1 / (2 * c * c + 8),
     ),
+    "cone": ("u' = {}*u*log(u)^2; u(0) = e", rg.lifespan, lambda c: 1 / c),
+    "collision": (
+        "r'' = -{}/r^2; r(0) = 1; r'(0) = 0",
+        rg.lifespan,
+        lambda c: mpmath.pi / mpmath.sqrt(8 * c),
+    ),
+    "pole": ("u' = {}*tan(u); u(0) = pi/6", rg.lifespan, lambda c: mpmath.log(2) / c),
     "range": ("u' = 1 + u^2; u(0) = [0, {}]", rg.blowup_time, mpmath.acot),
     "solve": (
         "u' = 1 + u^2; u(0) = {} - 1",
@@ -169,3 +176,27 @@ def test_a_false_rate(change):
     document = copy.deepcopy(original("trap"))
     document["claim"]["rates"]["y"].update(change)
     assert not is_accepted(document)
+
+
+@pytest.mark.parametrize(
+    ("family", "change"),
+    [
+        ("pole", {"end": "blowup"}),
+        ("pole", {"vanishing": "u"}),
+        ("collision", {"end": "singularity", "vanishing": "r^2"}),
+        ("collision", {"end": "never"}),
+        ("cone", {"expression": "u"}),
+        ("cone", {"exponent": "2"}),
+        ("cone", {"gauge": "u/N"}),
+        ("cone", {"constant": {"lower": "2", "upper": "3"}}),
+    ],
+)
+def test_a_false_end_or_functional(family, change):
+    document = copy.deepcopy(original(family))
+    claim = document["claim"]
+    (claim["functional"] if family == "cone" else claim).update(change)
+    assert not is_accepted(document)
+
+
+def test_a_singularity_is_no_certificate_of_a_blow_up():
+    assert not is_accepted({**original("pole"), "kind": "blowup"})
