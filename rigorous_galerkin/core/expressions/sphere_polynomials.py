@@ -15,7 +15,7 @@ _MAX_ATOMS = 300
 _MAX_BITS = 1 << 17  # of a coefficient
 _MAX_POWER = 8
 _MAX_PRODUCTS = 10**7  # of two terms, in one multiplication
-_MAX_CANCELLING = 2000  # terms
+_MANY_TERMS, _SPARE_ATOMS = 2000, 16
 NO_SPHERE = (symbol("unused"),)  # as y, it takes nothing away
 _RING = ("add", "sub", "neg", "number")
 
@@ -50,7 +50,13 @@ def collected_on_sphere(
 
 def cancels(x: Expr) -> bool:
     """True only if x is 0 wherever it is defined."""
-    return collected_on_sphere([x], NO_SPHERE, _MAX_CANCELLING, _MAX_POWER)[0] is ZERO
+    return collected_on_sphere([x], NO_SPHERE, _MANY_TERMS, _MAX_POWER)[0] is ZERO
+
+
+def _is_atom(node: Expr, most_power: int) -> bool:
+    if node.op == "pow":
+        return not (node.value.q == 1 and 1 <= node.value <= most_power)
+    return node.op not in (*_RING, "mul")
 
 
 def _written(atoms: Sequence[Expr], p: fmpq_mpoly) -> Expr:
@@ -69,6 +75,8 @@ def sphere_polynomials(
 ) -> tuple[list[Expr], list[fmpq_mpoly]]:
     """The atoms, of which y are the first, and the outputs as polynomials in them."""
     room = len(y) + sum(node.op not in _RING for node in walk(outputs))
+    if most_terms >= _MANY_TERMS:  # then few products become atoms, and each atom costs memory
+        room = len(y) + _SPARE_ATOMS + sum(_is_atom(node, most_power) for node in walk(outputs))
     ring = fmpq_mpoly_ctx.get(("x", min(room, _MAX_ATOMS)), "lex")
     variables = ring.gens()
     atoms = list(y)
@@ -103,7 +111,7 @@ def sphere_polynomials(
             return args[0]
         if node.op == "norm":
             return atom(sqrt(written(sum((product(x, x) for x in args), ring.constant(0)))))
-        if node.op == "pow" and node.value.q == 1 and 1 <= node.value <= most_power:
+        if node.op == "pow" and not _is_atom(node, most_power):
             p = args[0]
             for _ in range(int(node.value.p) - 1):
                 p = product(p, args[0])
