@@ -49,6 +49,7 @@ def ansatzes(part: LeadingPart) -> Iterator[Ansatz]:
         yield norm
     top, bottom = max(weights), min(weights)
     plain: list[Ansatz] = []
+    first_mixed = 2 if part.dimension > 2 else 4  # in the plane, a quartic is still short
     for degree in (1, 2, 3, 4, 6):
         if math.comb(part.dimension + degree, degree) > _MOST_MONOMIALS:
             break
@@ -59,11 +60,11 @@ def ansatzes(part: LeadingPart) -> Iterator[Ansatz]:
             by_weight.setdefault(sum((weights[j] for j in monomial), fmpq(0)), []).append(monomial)
         found = [Ansatz(x, m) for m, x in sorted(by_weight.items()) if len(x[-1]) == degree]
         found = [x for x in found if len(x.monomials) <= _MOST_COLUMNS and x.m + 1 >= top]
-        if degree > 1 and len(monomials) <= _MOST_MIXED_COLUMNS:
+        if degree >= first_mixed and len(monomials) <= _MOST_MIXED_COLUMNS:
             found += [Ansatz(monomials, m) for m in (top + bottom, 3 * top)]
         if degree <= 2 or len(monomials) <= _MOST_MIXED_COLUMNS:
             yield from found
-        if degree == 2 and not part.sphere.is_round:
+        if degree == first_mixed and not part.sphere.is_round:
             yield norm
         if degree == 2 and len(monomials) <= _MOST_COLUMNS:
             plain = [Ansatz(monomials, m) for m in (2 * top, bottom / 2)]
