@@ -68,7 +68,7 @@ def ansatzes(part: LeadingPart) -> Iterator[Ansatz]:
             yield norm
         if degree == 2 and len(monomials) <= _MOST_COLUMNS:
             plain = [Ansatz(monomials, m) for m in (2 * top, bottom / 2)]
-        if degree == 3:
+        if degree == max(3, first_mixed):
             yield from (x._replace(slack=slack) for slack in _SLACKS for x in plain)
             plain = []
     yield from (x._replace(slack=slack) for slack in _SLACKS for x in plain)
