@@ -31,8 +31,8 @@ from .samples import TINY_S, Array, LeadingPart, directions, lowest
 from .squares import find_squares, leading_polynomial
 from .trap import margins_for
 
-_MOST_BOXED = 4  # covering the sphere costs exponentially in its dimension
-_FIRST_BOXES, _MOST_BOXES = 600, 12_000
+_FIRST_BOXES = 150
+_MOST_BOXES = {1: 20, 2: 300, 3: 3000, 4: 12_000}  # by dimension, in which they grow exponentially
 _SHARES = (0.8, 0.4, 0.05)  # of the least sampled ψ, that squares are asked to show
 _BOXED_SHARE = 0.25
 _SPARE = 0.8  # of what the squares show. The rest is for terms of lower order
@@ -73,7 +73,7 @@ class Plan:
         try:
             return prove_shell(point, self.sphere.scaled.weights[:-1], shell, budget)
         except Rejected:
-            self.boxes = min(3 * self.boxes, _MOST_BOXES)
+            self.boxes = min(4 * self.boxes, _MOST_BOXES.get(len(self.sphere.y), 0))
             return None
 
     def _shell(self, values: Sequence[arb]) -> Shell:
@@ -157,6 +157,8 @@ def plan_for(part: LeadingPart, guess: Guess, tick: Callable[[], None]) -> Plan 
         if squares is not None:
             c = short_fraction(arb(share * least * _SPARE))
             return Plan(part, guess, replace(functional, squares=squares), c)
-    if part.dimension > (_MOST_BOXED if p is None else _MOST_BOXED - 1):
+    # Beyond the plane, boxes seldom repay their cost where φ is local or squares have failed.
+    is_doubtful = functional.slack is not None or p is not None
+    if part.dimension > (2 if is_doubtful else max(_MOST_BOXES)):
         return None
     return Plan(part, guess, functional, short_fraction(arb(least * _BOXED_SHARE)), _FIRST_BOXES)
