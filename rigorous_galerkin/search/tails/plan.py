@@ -31,8 +31,8 @@ from .samples import TINY_S, Array, LeadingPart, directions, lowest
 from .squares import find_squares, leading_polynomial
 from .trap import margins_for
 
-_FIRST_BOXES = 150
-_MOST_BOXES = {1: 20, 2: 300, 3: 3000, 4: 12_000}  # by dimension, in which they grow exponentially
+_FIRST_BOXES, _COSTLY_BOXES = 150, 1000
+_MOST_BOXES = {1: 20, 2: 300, 3: 3000, 4: 9600}  # by dimension, in which they grow exponentially
 _SHARES = (0.8, 0.4, 0.05)  # of the least sampled ψ, that squares are asked to show
 _BOXED_SHARE = 0.25
 _SPARE = 0.8  # of what the squares show. The rest is for terms of lower order
@@ -51,6 +51,8 @@ class Plan:
     functional: Functional  # with its squares
     c: fmpq
     boxes: int = 0
+    has_served: bool = False
+    is_hopeless: bool = False  # it has failed with all the boxes that it may have
 
     @property
     def sphere(self) -> Sphere:
@@ -64,6 +66,8 @@ class Plan:
         return bool(self.part.run(phi, direction).min() > 0)
 
     def prove(self, point: Point) -> Escape | None:
+        if self.is_hopeless:
+            return None
         try:
             with precision(point.bits), np.errstate(all="ignore"):
                 shell = self._shell(point.values)
@@ -71,10 +75,14 @@ class Plan:
             return None
         budget = self.boxes if len(self.sphere.y) > 1 else max(2, self.boxes)  # y = ±1
         try:
-            return prove_shell(point, self.sphere.scaled.weights[:-1], shell, budget)
+            found = prove_shell(point, self.sphere.scaled.weights[:-1], shell, budget)
         except Rejected:
-            self.boxes = min(4 * self.boxes, _MOST_BOXES.get(len(self.sphere.y), 0))
+            most = _MOST_BOXES.get(len(self.sphere.y), 0)
+            self.is_hopeless = self.boxes == most >= _COSTLY_BOXES and not self.has_served
+            self.boxes = min(4 * self.boxes, most)
             return None
+        self.has_served = True
+        return found
 
     def _shell(self, values: Sequence[arb]) -> Shell:
         """Margins and bounds are widened until they cover the motion that they allow."""
