@@ -152,7 +152,7 @@ def _is_singular_root(region: Region, base: Expr) -> bool:
     """F is regular at 0 for the base of |x|^(3/2), or of √(x²). So this needs a proof.
 
     Either an entry of D_uF tends to infinity, or the base is smooth with a slope that is not 0, and
-    so is negative nearby.
+    so is negative nearby. A slope across the `zeros` does not count: other cones pass such points.
     """
     expansion, equations = region.expansion, region.expansion.equations
     small = _power(expansion, base, 1)
@@ -166,7 +166,8 @@ def _is_singular_root(region: Region, base: Expr) -> bool:
     if not base.total or any(node.op in ("abs", "norm") for node in walk([base])):
         return False
     inputs = (TIME, *equations.state)
-    slopes = [slope for j, slope in gradients([base], inputs)[0].items() if moves[j]]
+    gradient = gradients([base], inputs)[0]
+    slopes = [gradient[j] for j in gradient if moves[j] and inputs[j] not in equations.zeros]
     box = [region.of(expansion.sums[x]) if x in expansion.sums else Interval(0) for x in inputs]
     return any(abs(slope).lo > 0 for slope in Program(inputs, slopes).run(INTERVALS, box))
 

@@ -103,3 +103,23 @@ def test_a_bound_on_a_monomial_is_attained_or_absent(seed):
         assert 0 <= region.on(wall).bound(m).upper - largest < q("1e-6")
         upper = region.bound(m).upper
         assert 0 <= upper - largest < q("1e-6") if b >= 0 else upper > 10**99
+
+
+def test_a_sum_that_reaches_zero_is_not_negative():
+    orbit = start("x' = x; x(0) = 1/2")
+    expansion = Expansion(equations_at(orbit), [Atom(0)], [], orbit.x, orbit.box())
+    region = Region(expansion, [Face(qs(1, 0), q(0))], [], Ellipsoid((), (), 0))
+    assert not region.is_negative({((1,), ()): q(1), ((0,), ()): q(-1)})
+    assert region.is_negative({((1,), ()): q(1), ((0,), ()): q("-1.01")})
+
+
+@pytest.mark.parametrize("form", [2, 3, 4, 5, 7, 11, 13])
+def test_the_extent_of_an_ellipsoid_is_rounded_outward(form):
+    assert Ellipsoid(qs(0), [qs(form)], 1).extent({0: q(1)}).hi ** 2 * form >= 1
+
+
+@pytest.mark.parametrize("c", ["1", "1/2", "-1", "-1/2"])
+def test_the_size_of_a_multiple_of_an_atom(c):
+    orbit = start(f"x' = abs({c}*x); x(0) = 1")
+    expansion = Expansion(equations_at(orbit), [Atom(0)], [], orbit.x, orbit.box())
+    assert expansion.rates[0] == {((0,), ()): abs(q(c))}

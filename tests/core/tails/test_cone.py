@@ -5,14 +5,20 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from flint import arb
 
+from rigorous_galerkin.core.expressions.ball_arithmetic import BALLS
+from rigorous_galerkin.core.flow.flow import Flow
+from rigorous_galerkin.core.flow.ranges import LEAF, cover
 from rigorous_galerkin.core.language.ivp import node_in
 from rigorous_galerkin.core.language.printing import node_text
+from rigorous_galerkin.core.numerics.interval import Interval
+from rigorous_galerkin.core.tails import lifespan
 from rigorous_galerkin.core.tails.atoms import Atom
 from rigorous_galerkin.core.tails.cone import Cone, Limit
 from rigorous_galerkin.core.tails.ending import conclude
 from rigorous_galerkin.core.tails.fate import enter_logarithm, equations_at, prove_cone
-from rigorous_galerkin.core.tails.rates import Behaviour, common_behaviour
+from rigorous_galerkin.core.tails.rates import Behaviour, Rate, common_behaviour, rate_of
 from rigorous_galerkin.core.tails.region import Face
 from rigorous_galerkin.problems.problem import Problem
 from tests.core.flow.by_hand import assert_holds, march, q, qs, rejected, start
@@ -79,6 +85,7 @@ def test_backward_the_clock_runs_down():
         ({"faces": (FLOOR, PAST, face([0, 1], 9, [-1]))}, "weight of at least 0"),
         ({"faces": (FLOOR, PAST, face([0, 1], 9))}, "cross face 3"),
         ({"faces": (FLOOR, PAST, FUTURE, face([1, 0], 99))}, "cross face 4"),
+        ({"faces": (FLOOR, face([0, -1], 0), FUTURE)}, "starts within face 2"),
         ({"faces": (FLOOR, FUTURE)}, "both sides"),
         ({"faces": (FLOOR, PAST, FUTURE, face([1, 1], 9))}, "a monomial or one θ"),
         ({"faces": (FLOOR, PAST, FUTURE, face([0, -2], 9))}, "a monomial or one θ"),
@@ -113,6 +120,7 @@ def test_a_broken_hypothesis_is_rejected(change, reason):
         ({"atoms": (Atom(-3),)}, "F has the atoms"),
         ({"atoms": (Atom(0, 2),)}, "F has the atoms"),
         ({"atoms": (Atom(0), Atom(0)), "pace": qs(1, 0), "faces": ()}, "differ"),
+        ({"atoms": (Atom(0), Atom(1, 2)), "pace": qs(1, 0), "faces": ()}, "F has the atoms"),
         ({"limits": (Limit(-2, q(1)),)}, "node of a limit"),
     ],
 )
@@ -147,6 +155,7 @@ def test_a_singularity(field, options, time, slack):
     ("field", "node"),
     [
         ("-1", "x"),
+        ("-1 - x^2", "x"),
         ("-1 - sqrt(x^2)", "x^2"),
         ("-1 - abs(x)^(3/2)", "abs(x)"),
         ("-1 - (x^2)^(3/2)", "x^2"),
@@ -241,6 +250,7 @@ def test_a_logarithmic_rate():
         ("y", "[0, 1]", False),
         ("sin(y)/u - y^2*u", 0, True),
         ("u*cos(y)", 0, False),
+        ("(y/u)^0", 0, False),
         ("u/(1 + y)", 0, False),
     ],
 )
@@ -319,3 +329,136 @@ def test_steps_for_the_logarithm(sign):
 def test_all_data_must_end_in_one_way():
     with rejected("same way"):
         common_behaviour([Behaviour((), "x"), Behaviour(())])
+
+
+@pytest.mark.parametrize("base", ["x^2 + y", "x^2 - y"])
+def test_a_base_that_is_negative_only_off_the_zeros_ends_nothing(base):
+    """y stays 0, so a later cone passes x = 0, and would lend its own time to this end."""
+    text = f"x' = -1 + 0*({base})^(3/2); y' = y; x(0) = 1; y(0) = 0"
+    faces = [face([1, 0], "0.01"), PAST, face([0, 1], 3, [1], 2)]
+    with rejected("an unknown blows up, or"):
+        fate(text, ["x"], [-1], faces, {base: -1})
+
+
+@pytest.mark.parametrize(
+    ("equations", "node"),
+    [
+        ("x' = -1 - sqrt(abs(x))*sin(x)", "abs(x)"),  # the slope has sin(x)/√x, which is small
+        ("x' = -1 - sqrt(x^2 + p); p' = 0; p(0) = 0", "x^2 + p"),
+    ],
+)
+def test_a_root_is_singular_only_if_a_slope_in_the_state_grows(equations, node):
+    faces = [face([1, 0], "-0.6"), PAST, face([0, 1], 3, [1], 2)]
+    with rejected("an unknown blows up, or"):
+        fate(f"{equations}; x(0) = 1/2", ["x"], [-1], faces, {node: -1})
+
+
+def test_the_pace_must_grow():
+    faces = [face([1, 0, 0], 1), face([0, 0, -1], 1), face([0, 0, 1], 3, [1, 0], 2)]
+    with rejected("0 < h₋"):
+        fate("x' = -1; y' = y^2*sin(x)^2; x(0) = 1; y(0) = 1", ["x", "y"], [0, 1], faces, {})
+
+
+def test_an_exponential_is_never_negative():
+    with rejected("logarithm"):
+        fate("u' = exp(u); u(0) = 0", ["−exp(u)"], [1], [], {}, scales=[[0]])
+
+
+def test_a_cone_starts_at_an_exact_time():
+    orbit = march(start("u' = u^2; u(0) = 4", until="pi/400"), [None], [1])[0]
+    with rejected("proved point"):
+        square(orbit=orbit)
+
+
+def test_a_face_with_a_gauge_is_not_met_where_its_form_is_at_the_bound():
+    with rejected("cross face 4"):
+        with_theta("u*(sin(u) - y)", (-3, 3), gauges=([-1], [-1]))
+
+
+def test_a_theta_that_converges_bounds_no_unknown_with_a_scale():
+    assert with_theta("u*y", (3, 5), y0=16, scale=1).rates[1].kind == "power"
+
+
+def test_the_constants_are_divided_by_h():
+    """u = 1/(2(T − t)), and −y = (3/2)·log(1/(T − t)) + constant."""
+    text, clock = "u' = 2*u^2; y' = -3*u; u(0) = 4; y(0) = -1", face([0, 0, 1], 1, [-1, 0], 2)
+    faces = [face([-1, 0, 0], 0), face([0, -1, 0], 1), face([0, 0, -1], 1), clock]
+    behaviour = conclude(fate(text, ["u", "−y"], [1, 0], faces, {"u": 1})).behaviour
+    assert behaviour.functional.name == "u"
+    for rate, value in zip([behaviour.functional, *behaviour.rates], ["1/2", "1/2", "-3/2"]):
+        assert_holds(rate.constant, value, slack=1e-15)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_field_of_the_logarithm(sign):
+    """L' = u'/u = |u| + 2/|u|."""
+    text, atom = f"u' = {sign}*(u^2 + 2); u(0) = {4 * sign}", "u" if sign > 0 else "−u"
+    logged = enter_logarithm(fate(text, [atom], [1], (FLOOR, PAST, FUTURE), {"u": 1}), 0)
+    (speed,) = logged.field.values.run(BALLS, [arb(0), *logged.box()])
+    assert_holds(Interval.from_ball(speed), "9/2", slack=1e-12)
+
+
+def test_a_theta_has_no_logarithm():
+    with rejected("is an atom"):
+        enter_logarithm(with_theta("sin(u)", (-3, 3), gauges=([-1], [-1])), 1)
+
+
+def from_both_ends(text, atom="u", steps=(), pace=1, faces=(FLOOR, PAST, FUTURE)):
+    """The flow, and an ending for each end of its range."""
+    flow, limits = Flow(Problem.parse(text), False), {"u": pace // abs(pace)}
+    orbits = [march(flow.orbit(p, 64), steps, ["1/2"])[0] for p in cover(flow, [LEAF], True)]
+    return flow, [conclude(fate(text, [atom], [pace], faces, limits, orbit=o)) for o in orbits]
+
+
+@pytest.mark.parametrize(
+    ("text", "atom", "sign"),
+    [("u' = u^2 + u; u(0) = [4, 6]", "u", 1), ("u' = u - u^2; u(0) = [-6, -4]", "−u", -1)],
+)
+def test_the_ends_of_a_range_stand_for_it(text, atom, sign, monkeypatch):
+    flow, endings = from_both_ends(text, atom)
+    regions = []
+    monkeypatch.setattr(lifespan, "prove_regular", lambda _, region: regions.append(region))
+    claim = lifespan.prove_end(flow, endings, (LEAF,), True).claim
+    assert_holds(claim.time, mpmath.log(1.25), mpmath.log(mpmath.mpf(7) / 6), slack=0.05)
+    assert claim.behaviour.rates == (Rate("u", "unbounded", sign),)
+    (((times, values),),) = regions
+    assert Interval(0, q("1/4")).within(times) and Interval(4 * sign).within(values)
+    with rejected("holds its piece"):
+        lifespan.prove_end(flow, endings[::-1], (LEAF,), True)
+
+
+def test_the_ends_of_a_range_do_not_stand_for_a_pole_between_them():
+    text, faces = (
+        "u' = u^2 + 0/(tanh(u - 5)^2 + t); u(0) = [4, 6]",
+        (FLOOR, face([0, -1], "-0.001")),
+    )
+    flow, endings = from_both_ends(text, steps=["1/512"], faces=(*faces, FUTURE))
+    with rejected("regular between"):
+        lifespan.prove_end(flow, endings, (LEAF,), True)
+
+
+def test_the_ends_of_a_range_stand_for_no_singularity():
+    faces = [face([1, 0], 1), PAST, face([0, 1], 9, [2], 1)]
+    flow, endings = from_both_ends("u' = -1/u; u(0) = [1, 2]", pace=-2, faces=faces)
+    with rejected("both ends"):
+        lifespan.prove_end(flow, endings, (LEAF,), True)
+
+
+@pytest.mark.parametrize(("lo", "hi", "sign"), [(0, 1, 0), (-1, 0, 0), (1, 2, 1), (-2, -1, -1)])
+def test_a_rate_has_a_sign_only_if_its_constant_has(lo, hi, sign):
+    assert rate_of("u", "power", Interval(lo, hi), 1).sign == sign
+
+
+def test_only_like_rates_have_a_common_constant():
+    rate, steeper = (rate_of("u", "power", Interval(1), a) for a in (1, 2))
+    case = Behaviour((rate,), None, rate, "u/N")
+    assert common_behaviour([case, case]) == case
+    other = Behaviour((steeper,), None, rate, "u/N^2")
+    assert common_behaviour([case, other]) == Behaviour((Rate("u", "unbounded", 1),))
+
+
+def test_a_common_constant_holds_each():
+    low, high, both = (
+        Behaviour((rate_of("u", "bounded", Interval(*ends)),)) for ends in [(1, 2), (3, 4), (1, 4)]
+    )
+    assert common_behaviour([low, high]) == both
