@@ -67,7 +67,11 @@ def _with_end(
         return undecided
     time, end = theorem.claim.time, Enclosure.of(evaluate(INTERVALS, until))
     is_past = end.upper <= time.lower if flow.backward else time.upper <= end.lower
-    verdict = "not reached" if is_past else "not proved to be reached"
+    verdict = (
+        "not reached"
+        if is_past and not theorem.claim.behaviour.edge
+        else "not proved to be reached"
+    )
     found = ended(Lifespan, theorem, digits, cut_short)
     return knowing_end(undecided, found, f"the end time is {verdict}: {{}}")
 

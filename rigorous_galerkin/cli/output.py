@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..core.errors import Undecided
-from ..core.numerics.decimals import lower_text, upper_text
+from ..core.numerics.decimals import exact_text, lower_text, upper_text
 from ..core.plain_text import plain_text
 from .streams import tell
 
@@ -18,6 +18,8 @@ def _exists_until(undecided: Undecided) -> str | None:
     if undecided.exists_until is None:
         return None
     text = upper_text if undecided.details.get("backward") else lower_text
+    if undecided.steps == 0:  # that is the start, which no rounding may pass
+        return exact_text(undecided.exists_until)
     return text(undecided.exists_until, _HORIZON_DIGITS)
 
 

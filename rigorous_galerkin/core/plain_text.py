@@ -21,7 +21,7 @@ _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿˢ", "₀₁₂₃₄�
 _WORD = rf"[^\W{_RAISED}{_LOWERED}ᵀ]"
 _PIECE = re.compile(rf"[{_RAISED}]+|[{_LOWERED}]+|(?!\d){_WORD}+|√(?:[0-9.]+|{_WORD}+)|.", re.S)
 # The names that a problem defines. Any other run of letters is a word, or a product of symbols.
-_DEFINED = re.compile(r"""(?:^|Problem: |; |parse\(["'])(\w+)(?:'| = )""", re.M)
+_DEFINED = re.compile(r"""(?:^ *|Problem: |; |parse\(["'])(\w+)(?:'| = )""", re.M)
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)|GREEK (\w+) SYMBOL")
 
 

@@ -70,7 +70,11 @@ class Flow:
         """A time that every solution is proved to reach."""
         self.require_holds(orbit, self.whole)
         time = self.time(Interval(orbit.x))
-        return to_fraction(time.hi if self.backward else time.lo) if time.is_bounded() else None
+        if (
+            not time.is_bounded() or time.hi - time.lo > orbit.x
+        ):  # an end might lie before the start
+            return None
+        return to_fraction(time.hi if self.backward else time.lo)
 
 
 def _part(values: Range, fractions: Interval | None) -> arb:
