@@ -29,8 +29,10 @@ if TYPE_CHECKING:
     from .results.constants import SchemeConstants as SchemeConstants
     from .results.discrete import DiscreteBlowup as DiscreteBlowup
     from .results.march import GalerkinSolution as GalerkinSolution
+    from .results.never import Unending as Unending
     from .results.solution import Solution as Solution
     from .results.step import StepCheck as StepCheck
+    from .results.threshold import Threshold as Threshold
     from .results.verified import Verified as Verified
     from .studies.study import study as study
     from .studies.study_result import Study as Study
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
     from .studies.sweep import Sweep as Sweep
     from .studies.sweep import SweepRow as SweepRow
     from .studies.sweep import sweep as sweep
+    from .studies.threshold import threshold as threshold
 
 __version__ = "0.1.0"
 
@@ -62,7 +65,9 @@ _HOMES = {
     "StudyRow": "studies.study_result",
     "Sweep": "studies.sweep",
     "SweepRow": "studies.sweep",
+    "Threshold": "results.threshold",
     "Undecided": "core.errors",
+    "Unending": "results.never",
     "Verified": "results.verified",
     "blowup_time": "api.blowup",
     "check_step": "api.step",
@@ -74,6 +79,7 @@ _HOMES = {
     "solve": "api.solve",
     "study": "studies.study",
     "sweep": "studies.sweep",
+    "threshold": "studies.threshold",
     "verify": "api.verify",
 }
 

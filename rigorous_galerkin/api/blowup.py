@@ -1,20 +1,25 @@
 """`blowup_time`: prove that the solution blows up, and enclose the time."""
 
+import math
 from collections.abc import Sequence
 
 from ..core.flow.flow import Flow
 from ..core.language.limits import check_digits
+from ..core.never.never import NeverClaim
 from ..monitor import Monitor, Progress, time_limited
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
 from ..results.blowup import Blowup, Lifespan, ended
 from ..results.files import PathLike
+from ..results.never import unending
+from ..search.never.finder import StayFinder
 from ..search.to_end import Aim
 from .all_data import undecided
-from .ends import find_end
-from .known_end import knowing_end
+from .known_end import NO_BLOWUP_FIRST, knowing_end, knowing_no_end
+from .lifespan import prove_lifespan
 
 _DIGITS_IN_PASSING = 15  # of a singularity, which is no answer here
+_STEPS_BEFORE_DOUBT = 256  # after which it is also tried to prove that the solution never ends
 
 
 @time_limited
@@ -40,10 +45,13 @@ def blowup_time(
     before the last digit, the result has fewer digits and says so.
     """
     flow, digits = Flow(as_problem(problem), bool(backward)), check_digits(digits)
-    aim, monitor = Aim(digits, min(digits, _DIGITS_IN_PASSING)), Monitor(time_limit, progress)
-    theorem, cut_short, orbit = find_end(flow, aim, monitor, horizon, weights, functional)
+    monitor = Monitor(time_limit, progress)
+    stays = StayFinder(_STEPS_BEFORE_DOUBT if horizon is None else math.inf, None, monitor.tick)
+    aim = Aim(digits, min(digits, _DIGITS_IN_PASSING), stays)
+    theorem, cut_short, orbit = prove_lifespan(flow, aim, monitor, horizon, weights, functional)
+    if isinstance(theorem.claim, NeverClaim):
+        raise knowing_no_end(undecided(flow, orbit, ""), unending(theorem))
     if theorem.claim.behaviour.edge is None:
         return ended(Blowup, theorem, digits, cut_short)
     found = ended(Lifespan, theorem, aim.singularity_digits, cut_short)
-    reason = "there is no blow-up: {}. The `lifespan` command gives that theorem"
-    raise knowing_end(undecided(flow, orbit, ""), found, reason)
+    raise knowing_end(undecided(flow, orbit, ""), found, NO_BLOWUP_FIRST)

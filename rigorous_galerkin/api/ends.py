@@ -16,7 +16,6 @@ from ..core.tails.system import System
 from ..core.theorem import Theorem
 from ..monitor import Monitor
 from ..problems.inputs import constant, rational
-from ..results.blowup import Lifespan
 from ..search.tails.hints import Hints
 from ..search.tails.weights import Weights, is_feasible
 from ..search.to_end import Aim, EndSearch
@@ -50,17 +49,6 @@ def find_end(
                 raise
             facts = error.exists_until, error.steps, error.details, error.partial
             raise Undecided(f"{_NOT_GROWING}. The run ended so: {error.reason}", *facts) from None
-
-
-def end_facts(found: Lifespan) -> tuple[str, dict[str, object]]:
-    """What is known about an end that was not asked for: as a clause, and as JSON."""
-    written = found.to_json()
-    facts = {key: written[key] for key in ("end", "vanishing", "lower", "upper") if key in written}
-    ends = "blows up"
-    if found.vanishing is not None:
-        ends = f"stays bounded and meets a singularity of F, where {found.vanishing} tends to 0,"
-    when = f"at a time in [{written['lower']}, {written['upper']}]"
-    return f"the solution {ends} {when}", {"lifespan": facts}
 
 
 def elapsed_horizon(flow: Flow, horizon: object) -> fmpq | None:

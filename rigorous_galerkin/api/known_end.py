@@ -2,8 +2,12 @@
 
 from ..core.errors import Undecided
 from ..results.blowup import Lifespan
+from ..results.never import Unending
 
 _FACTS = ("end", "vanishing", "lower", "upper")
+_ELSEWHERE = "The `lifespan` command gives that theorem"
+# Past a point where F is only not Lipschitz, a solution may go on, and blow up later.
+NO_BLOWUP_FIRST = f"no blow-up is proved: {{}}. Nothing is claimed past that time. {_ELSEWHERE}"
 
 
 def knowing_end(undecided: Undecided, found: Lifespan, reason: str) -> Undecided:
@@ -20,3 +24,10 @@ def knowing_end(undecided: Undecided, found: Lifespan, reason: str) -> Undecided
         reached = earliest - (earliest - reached) / 10**found.digits / 2
     details = {**undecided.details, "lifespan": facts}
     return Undecided(reason.format(clause), reached, undecided.steps, details, undecided.partial)
+
+
+def knowing_no_end(undecided: Undecided, found: Unending) -> Undecided:
+    times = "earlier" if found.backward else "later"
+    reason = f"there is no blow-up: the solution exists for all {times} times. {_ELSEWHERE}"
+    details = {**undecided.details, "lifespan": {"end": found.end}}
+    return Undecided(reason, undecided.exists_until, undecided.steps, details, undecided.partial)

@@ -1,16 +1,32 @@
-"""`lifespan`: prove how the solution ends, and enclose the time."""
+"""`lifespan`: prove how and when the solution ends, or that it never does."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, TypeAlias
 
-from ..core.flow.flow import Flow
+from ..core.errors import InputError, Rejected, Undecided
+from ..core.flow.flow import Flow, Start
+from ..core.flow.orbit import Orbit
+from ..core.flow.ranges import LEAF
 from ..core.language.limits import check_digits
-from ..monitor import Monitor, Progress, time_limited
+from ..core.never.invariant import MAX_BITS, read_function
+from ..core.never.never import NeverClaim, prove_never
+from ..core.numerics.balls import precision
+from ..core.theorem import Theorem
+from ..monitor import INTERRUPTED, Monitor, Progress, time_limited
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
 from ..results.blowup import Lifespan, ended
 from ..results.files import PathLike
+from ..results.never import Unending, unending
+from ..search.never.finder import StayFinder
 from ..search.to_end import Aim
-from .ends import find_end
+from ..search.to_never import NeverSearch
+from .all_data import prove_for_all
+from .ends import elapsed_horizon, find_end
+
+# A theorem, why its search was cut short if it was, and the furthest orbit of all data.
+Outcome: TypeAlias = tuple[Theorem[Any, Any], str | None, Orbit[Start] | None]
 
 
 @time_limited
@@ -22,15 +38,66 @@ def lifespan(
     horizon: object = None,
     weights: Sequence[object] | None = None,
     functional: str | None = None,
+    lyapunov: str | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
-) -> Lifespan:
-    """Prove that the solution blows up or meets a singularity of F, and enclose the time.
+) -> Lifespan | Unending:
+    """Prove that the solution blows up, meets a singularity of F, or never ends.
 
-    The result's `end` says which. The arguments are those of `blowup_time`. Raises Undecided if
+    The result's `end` says which. `lyapunov` is an energy or Lyapunov function for the last case,
+    and is found if left out. The other arguments are those of `blowup_time`. Raises Undecided if
     there is no proof.
     """
     flow, digits = Flow(as_problem(problem), bool(backward)), check_digits(digits)
-    aim, monitor = Aim(digits, digits), Monitor(time_limit, progress)
-    theorem, cut_short, _ = find_end(flow, aim, monitor, horizon, weights, functional)
+    monitor = Monitor(time_limit, progress)
+    if lyapunov is None:
+        theorem, cut_short, _ = prove_lifespan(flow, digits, monitor, horizon, weights, functional)
+    elif not isinstance(lyapunov, str) or weights is not None or functional is not None:
+        raise InputError("a Lyapunov function is text, and goes with no weights or functional")
+    else:
+        finder = StayFinder(0, read_function(flow.problem, lyapunov), monitor.tick)
+        theorem, cut_short, _ = _for_ever(flow, finder, monitor, horizon, "with this function, {}")
+    if isinstance(theorem.claim, NeverClaim):
+        return unending(theorem)
     return ended(Lifespan, theorem, digits, cut_short)
+
+
+def prove_lifespan(
+    flow: Flow,
+    aim: Aim | int,
+    monitor: Monitor,
+    horizon: object = None,
+    weights: Sequence[object] | None = None,
+    functional: str | None = None,
+) -> Outcome:
+    """The theorem on any of the three ends. A number for `aim` is the digits of the time."""
+    if not isinstance(aim, Aim):
+        aim = Aim(aim, aim, StayFinder(0, None, monitor.tick))
+    try:
+        return find_end(flow, aim, monitor, horizon, weights, functional)
+    except Undecided as undecided:
+        if aim.stays is None or aim.stays.found is None or undecided.reason.endswith(INTERRUPTED):
+            raise
+    with suppress(Rejected):  # unless it is about a part of the ranges
+        return prove_never(flow, [aim.stays.found], (LEAF,)), None, aim.stays.reached
+    reason = "it is proved that some of the data never end, but not that all do ({})"
+    return _for_ever(flow, StayFinder(0, None, monitor.tick), monitor, horizon, reason)
+
+
+def _for_ever(
+    flow: Flow, finder: StayFinder, monitor: Monitor, horizon: object, reason: str
+) -> Outcome:
+    """If this fails, the cause goes at the {} of `reason`."""
+
+    def prove(stays: Sequence[Any], splits: tuple[int, ...], ordered: bool) -> Theorem[Any, Any]:
+        if ordered:
+            raise Rejected("not proved: the data between two that never end")
+        return prove_never(flow, stays, splits)
+
+    with precision(MAX_BITS):
+        search = NeverSearch(flow, finder, elapsed_horizon(flow, horizon), monitor)
+        try:
+            return prove_for_all(flow, search, prove)
+        except Undecided as error:
+            facts = error.exists_until, error.steps, error.details, error.partial
+            raise Undecided(reason.format(error.reason), *facts) from None

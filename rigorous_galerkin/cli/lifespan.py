@@ -4,13 +4,23 @@ import argparse
 
 from . import options
 
-SUMMARY = "prove how the solution ends, and enclose the time"
+SUMMARY = "prove how and when the solution ends, or that it never does"
 EXAMPLE = 'rigorous-galerkin lifespan "u\' = tan(u); u(0) = 1/10" --digits 30'
-configure = options.add_end_options
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_end_options(parser)
+    parser.add_argument(
+        "--lyapunov",
+        metavar="FUNCTION",
+        help="an energy or Lyapunov function, to prove that the solution never ends; "
+        "found automatically if left out",
+    )
 
 
 def run(arguments: argparse.Namespace) -> object:
     from ..api.lifespan import lifespan
     from ..problems.sources import load_problem
 
-    return lifespan(load_problem(arguments.problem), **options.end_keywords(arguments))
+    problem = load_problem(arguments.problem)
+    return lifespan(problem, lyapunov=arguments.lyapunov, **options.end_keywords(arguments))

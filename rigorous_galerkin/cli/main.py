@@ -20,6 +20,7 @@ PROGRAM = "rigorous-galerkin"
 COMMANDS = [
     "blowup",
     "lifespan",
+    "threshold",
     "solve",
     "discrete",
     "constants",

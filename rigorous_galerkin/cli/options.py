@@ -12,9 +12,13 @@ def add_problem(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_digits(parser: argparse.ArgumentParser) -> None:
+def add_digits(parser: argparse.ArgumentParser, default: int = 15) -> None:
     parser.add_argument(
-        "--digits", type=int, default=15, metavar="N", help="significant digits (default: 15)"
+        "--digits",
+        type=int,
+        default=default,
+        metavar="N",
+        help=f"significant digits (default: {default})",
     )
 
 

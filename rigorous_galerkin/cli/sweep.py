@@ -6,7 +6,7 @@ from ..core.errors import InputError
 from . import options
 from .batch import add_batch, batch_options, comma_separated
 
-SUMMARY = "prove the blow-up time for many values of a parameter or initial value"
+SUMMARY = "prove the end, and the blow-up time, for many values of a parameter or initial value"
 EXAMPLE = 'rigorous-galerkin sweep riccati "u(0)" --from -1 --to 2 --count 13 --out curve'
 
 
@@ -27,11 +27,13 @@ def run(arguments: argparse.Namespace) -> object:
     from ..problems.sources import load_problem
     from ..studies.sweep import sweep
     from ..studies.values import evenly_spaced
+    from ..studies.varying import parser_for
 
     spacing = arguments.first, arguments.last, arguments.count
     if spacing.count(None) != (0 if arguments.values is None else len(spacing)):
         raise InputError("give either --values, or all of --from, --to and --count")
-    problem, values = load_problem(arguments.problem), arguments.values or evenly_spaced(*spacing)
+    values = arguments.values or evenly_spaced(*spacing)
+    problem = load_problem(arguments.problem, parser_for(arguments.name, values))
     settings = {name: getattr(arguments, name) for name in ("digits", "backward", "horizon")}
     question = problem.text, arguments.name, arguments.values, spacing, settings
     return sweep(problem, arguments.name, values, **settings, **batch_options(arguments, *question))

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from ..core.errors import InputError
-from ..core.expressions.expression import Expr
 from ..core.language.ivp import Ivp
-from ..core.language.printing import node_text, script_text
+from ..core.language.printing import script_text
 from ..core.language.statements import read_script, read_value
-from ..core.language.syntax import Script, Statement, postorder
+from ..core.language.syntax import Script, postorder
 from ..core.language.tokens import pointing_into, tokenise
+from ..core.language.varying import variables
 from .inputs import constant, value_text
 
 
@@ -17,7 +17,7 @@ def text_with_values(problem: Ivp, values: Mapping[str, object]) -> str:
         raise InputError('the values must be a mapping, such as {"a": "1/2", "u(0)": 3}')
     script = read_script(problem.text)
     for key, value in values.items():
-        group, name = _target(script, problem.start, str(key))
+        group, name = variables(script)[name_of(problem, str(key), script)]
         node = read_value(value_text(value, key))
         for part in postorder(node):
             if part.op == "name" and part.text not in ("pi", "e", *script.definitions):
@@ -26,18 +26,16 @@ def text_with_values(problem: Ivp, values: Mapping[str, object]) -> str:
     return script_text(script)
 
 
-def _target(script: Script, start: Expr, key: str) -> tuple[dict[str, Statement], str]:
-    """The statement that a key such as "a" or "y'(0)" stands for."""
+def name_of(problem: Ivp, key: str, script: Script | None = None) -> str:
+    """The problem's own spelling of a key such as "a" or "y'( 0.0 )"."""
+    choices = variables(script or read_script(problem.text))
     with pointing_into(key):
         name, *rest = (token.text for token in tokenise(key))
+    if (typed := name + "".join(rest).strip()) in choices:
+        return typed
     time = " ".join(rest).strip()
-    if not time and name in script.definitions:
-        return script.definitions, name
-    typed = {n: node_text(s.argument) for n, s in script.initial.items() if s.argument}
-    if time and name in typed:
-        is_as_typed = "".join(rest) == f"({typed[name]})".replace(" ", "")
-        if is_as_typed or constant(time, key) is start:
-            return script.initial, name
-    choices = [*script.definitions, *(f"{n}({at})" for n, at in typed.items())]
-    listed = ", ".join(choices[:12]) + ", ..." * (len(choices) > 12)
+    for choice in (x for x in choices if time and x.startswith(f"{name}(")):
+        if typed == choice.replace(" ", "") or constant(time, key) is problem.start:
+            return choice
+    listed = ", ".join(list(choices)[:12]) + ", ..." * (len(choices) > 12)
     raise InputError(f"{key} is no parameter or initial value; the problem has {listed}")

@@ -3,6 +3,7 @@
 import codecs
 import os
 import sys
+from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
 from typing import BinaryIO
@@ -11,6 +12,7 @@ from ..core.errors import InputError
 from ..core.language.limits import MAX_TEXT
 from .problem import Problem
 
+Parser = Callable[[str], Problem]
 _EXAMPLES = Path(__file__).with_name("examples")
 _MAX_BYTES = 4 * MAX_TEXT + 4
 _MARKS = (  # the marks of UTF-32 begin like those of UTF-16
@@ -57,7 +59,7 @@ def _decode(content: bytes) -> tuple[str, str]:
     raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
-def _read(stream: BinaryIO, origin: str) -> Problem:
+def _read(stream: BinaryIO, origin: str, parse: Parser) -> Problem:
     content = stream.read(_MAX_BYTES + 1)
     try:
         if len(content) > _MAX_BYTES:
@@ -65,34 +67,34 @@ def _read(stream: BinaryIO, origin: str) -> Problem:
         text, encoding = _decode(content)
         if encoding == "cp1252":
             origin += " (not UTF-8, so read as Windows-1252)"
-        return Problem.parse(text)
+        return parse(text)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
 
 
-def read_file(path: str) -> Problem:
+def read_file(path: str, parse: Parser = Problem.parse) -> Problem:
     try:
         with open(path, "rb") as stream:
-            return _read(stream, path)
+            return _read(stream, path, parse)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def load_problem(argument: str) -> Problem:
+def load_problem(argument: str, parse: Parser = Problem.parse) -> Problem:
     """The PROBLEM of a command. A file comes before an example of the same name."""
     if argument == "-":
         if sys.stdin is None:
             raise InputError("standard input is closed")
-        return _read(sys.stdin.buffer, "standard input")
+        return _read(sys.stdin.buffer, "standard input", parse)
     if os.path.exists(argument) and not os.path.isdir(argument):
-        return read_file(argument)
+        return read_file(argument, parse)
     if argument in example_names():
         return Problem.parse(example_text(argument))
     if os.path.isdir(argument):
         raise InputError(f"{argument} is a folder; name a problem file in it")
     is_text = any(mark in argument for mark in "=＝'′^\n") or not argument.strip()
     if is_text and not argument.endswith((".ode", ".txt")):
-        return Problem.parse(argument)
+        return parse(argument)
     folder = os.path.dirname(argument)
     try:
         nearby = [os.path.join(folder, name) for name in os.listdir(folder or ".")]
@@ -106,14 +108,14 @@ def load_problem(argument: str) -> Problem:
     )
 
 
-def as_problem(problem: Problem | str | os.PathLike[str]) -> Problem:
+def as_problem(problem: Problem | str | os.PathLike[str], parse: Parser = Problem.parse) -> Problem:
     """A Problem, its text, the name of a bundled example, or the Path of a file."""
     if isinstance(problem, Problem):
         return problem
     if isinstance(problem, str) and "=" in problem:
-        return Problem.parse(problem)
+        return parse(problem)
     if isinstance(problem, os.PathLike):
-        return read_file(os.fspath(problem))
+        return read_file(os.fspath(problem), parse)
     if isinstance(problem, str):
         return Problem.parse(example_text(problem.strip()))
     mend = "; for a function use Problem.from_function(f, y0)" if callable(problem) else ""

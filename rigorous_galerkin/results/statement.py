@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..core.expressions.expression import Expr
 from ..core.language.ivp import Ivp, has_ranges, node_in
 from ..core.language.printing import expression_node, node_text, script_text
-from ..core.language.statements import read_script
+from ..core.language.statements import read_script, read_value
 from ..core.numerics.decimals import exact_text
 from ..core.numerics.enclosure import Enclosure
 from .latex import name_latex, node_latex, number_latex, problem_latex
@@ -72,6 +72,11 @@ def _formula(template: str, parts: dict[str, str]) -> str:
 
 def name(text: str) -> Words:
     return Words(text, name_latex(text))
+
+
+def typed(text: str) -> Words:
+    """A formula in the problem language."""
+    return Words(text, node_latex(read_value(text)))
 
 
 def expression(expr: Expr, problem: Ivp | None = None) -> Words:

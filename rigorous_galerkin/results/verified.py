@@ -11,6 +11,8 @@ from ..problems.problem import Problem, public
 from .result import Result
 from .statement import Words, problem_text, theorem_latex, theorem_text
 
+_FACTS = {"lifespan": ["end"], "never": ["end"], "threshold": ["lower", "upper", "below", "above"]}
+
 
 @dataclass(frozen=True, repr=False)
 class Verified(Result):
@@ -41,6 +43,7 @@ class Verified(Result):
         return {
             "status": self.status,
             **{end: self.claim[end] for end in ("lower", "upper") if self.time is not None},
+            **{key: self.claim[key] for key in _FACTS.get(self.kind, ())},
             "kind": self.kind,
             "problem": problem_text(self.problem),
             "theorem": theorem_text(self.problem, self._sentences()),

@@ -19,6 +19,7 @@ from ..monitor import Monitor, Stopped
 from .budget import Budget
 from .diagnosis import TOO_STIFF, explain
 from .flow.marcher import Marcher, Stalled
+from .never.finder import StayFinder
 from .pieces import NotProved, is_point, stages
 from .tails.approach import Approach
 from .tails.finder import Finder
@@ -32,10 +33,14 @@ _MOST_ROUNDS = 6
 
 
 class Aim(NamedTuple):
-    """The digits wanted for the time of a blow-up, and for that of a singularity."""
+    """The digits wanted for the time of a blow-up, and for that of a singularity.
+
+    With `stays`, the search ends as soon as that proves that some solution never does.
+    """
 
     digits: int
     singularity_digits: int
+    stays: StayFinder | None = None
 
 
 class EndSearch:
@@ -62,20 +67,24 @@ class EndSearch:
         """Raises NotProved or Stopped. More precision cannot help a piece that has a width."""
         self.furthest = self.best = None
         self._budget.renew()
-        if not is_point(piece):
+        try:
+            if is_point(piece):
+                return self._to_all_digits(piece)
             return self._prove(piece, self.digits, may_retry=False)
-        for digits in stages(self.digits):
-            digits = self._wanted(
-                digits, self.best is not None and self.best.behaviour.edge is not None
-            )
+        except NotProved as failure:
+            stays, is_last = self._aim.stays, failure.final or is_point(piece)
+            if is_last and stays and not (stays.found or self.best) and self.furthest:
+                stays.last_look(self.furthest)
+            raise
+
+    def _to_all_digits(self, piece: Piece) -> Ending:
+        for asked in stages(self.digits):
             for _ in range(_MOST_ROUNDS):
+                digits = self._wanted(asked, bool(self.best and self.best.behaviour.edge))
                 ending = self._prove(piece, digits, may_retry=True)
-                elapsed, digits = (
-                    ending.elapsed,
-                    self._wanted(digits, ending.behaviour.edge is not None),
-                )
                 if self._sharpener is not None and (obstacle := self._sharpener.obstacle):
                     raise NotProved(f"{obstacle}, so more digits are out of reach")
+                elapsed, digits = ending.elapsed, self._wanted(asked, bool(ending.behaviour.edge))
                 with precision(self._bits(digits)):
                     shortfall = (elapsed.hi - elapsed.lo) / self._goal(elapsed, digits)
                     if shortfall <= 1:
@@ -127,6 +136,8 @@ class EndSearch:
         while True:
             if sighting := self._watch.look(marcher.orbit):
                 return sighting
+            if self._aim.stays and not self.best and self._aim.stays.watch(marcher.orbit):
+                raise NotProved("the solution never ends", final=True)
             if self._horizon is not None and marcher.orbit.x >= self._horizon:
                 raise NotProved("no blow-up was found before the horizon", final=True)
             if self._horizon is not None and marcher.is_crawling(self._horizon):
@@ -176,9 +187,7 @@ class EndSearch:
             ending = conclude(sharpener.best)
         except Rejected as error:
             raise NotProved(
-                "an exponential in F is proved to reach infinity, but no unknown is: the solution "
-                "may stay bounded and meet a singularity of F",
-                final=True,
+                f"a tail was found, but no end follows ({error})", final=True
             ) from error
         if self.best is None or _width(ending) < _width(self.best):
             self.best = ending

@@ -1,4 +1,4 @@
-"""The folder of a study or sweep. Every later release must open format 1.
+"""The folder of a study or sweep. Every later release must open each format.
 
 rows.jsonl has one JSON object on each line. The first says what is being computed, and each of the
 others holds a finished row. A row's `crc` covers the first line too, so a row that is damaged or
@@ -17,10 +17,14 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
 from ..core.errors import InputError
+from ..core.language.printing import script_text
+from ..core.language.statements import read_script
+from ..core.language.varying import variables
+from ..problems.editing import name_of
 from ..problems.problem import Problem
 from ..results.files import PathLike
 
-FORMAT = 1
+FORMATS = {"study": 1, "sweep": 2}  # that are written. A sweep of format 1 lists its first values.
 JOURNAL = "rows.jsonl"
 Row: TypeAlias = dict[str, Any]
 _HEADER = re.compile(rb'{"format":[0-9]+,"kind":"(study|sweep)"')
@@ -53,7 +57,7 @@ class Store:
                 f"cannot write to {self.folder}: {error.strerror}. The rows saved so far are kept"
             ) from error
 
-    def _load(self, header: Row) -> None:
+    def _load(self, header: Row, varies: str | None) -> None:
         assert self._stream is not None
         self._stream.seek(0)
         self._first_line, *lines = self._stream.read().split(b"\n")
@@ -62,7 +66,7 @@ class Store:
             self._stream.truncate(0)
             self._append(self._first_line + b"\n")
             return
-        if difference := _difference(_parsed(self._first_line), header):
+        if difference := _difference(_parsed(self._first_line), header, varies):
             raise InputError(f"{self.folder} holds {difference}; choose another folder")
         believed = [self._take(line) for line in lines]
         if not lines or believed[-1]:  # all but the line's end was written
@@ -82,9 +86,16 @@ class Store:
 
 @contextmanager
 def open_store(
-    out: PathLike | None, kind: str, problem: Problem, settings: Mapping[str, object]
+    out: PathLike | None,
+    kind: str,
+    problem: Problem,
+    settings: Mapping[str, object],
+    varies: str | None = None,
 ) -> Iterator[Store]:
-    """Raises InputError, and changes nothing, if the folder holds anything else of the kind."""
+    """Raises InputError, and changes nothing, if the folder holds anything else of the kind.
+
+    The problem may have had another value for what `varies`.
+    """
     if out is None:
         yield Store()
         return
@@ -95,14 +106,14 @@ def open_store(
     try:
         if _open_here.setdefault(place, mark) is not mark:
             raise InputError(f"another run is writing to {folder}")
-        yield from _opened(folder, kind, problem, settings)
+        yield from _opened(folder, kind, problem, settings, varies)
     finally:
         if _open_here.get(place) is mark:
             del _open_here[place]
 
 
 def _opened(
-    folder: Path, kind: str, problem: Problem, settings: Mapping[str, object]
+    folder: Path, kind: str, problem: Problem, settings: Mapping[str, object], varies: str | None
 ) -> Iterator[Store]:
     journal = folder / JOURNAL
     try:
@@ -119,7 +130,8 @@ def _opened(
         with stream:
             _lock(stream, folder)
             store = Store(folder, stream)
-            store._load({"format": FORMAT, "kind": kind, "problem": problem.text, **settings})
+            header = {"format": FORMATS[kind], "kind": kind, "problem": problem.text}
+            store._load({**header, **settings}, varies)
             _sync(folder)
             try:
                 yield store
@@ -173,20 +185,33 @@ def _parsed(line: bytes) -> Row:
     return {}
 
 
-def _difference(found: Row, wanted: Row) -> str | None:
+def _difference(found: Row, wanted: Row, varies: str | None) -> str | None:
     if not isinstance(found.get("format"), int) or not isinstance(found.get("problem"), str):
         return f"a file {JOURNAL} that is damaged, or not from this program"
-    if found["format"] != FORMAT:
+    if not 1 <= found["format"] <= max(FORMATS.values()):
         return f"results in format {found['format']}, which needs a later release"
     if found.get("kind") != wanted["kind"]:
         return f"results that are not those of a {wanted['kind']}"
     # Equal Problems may use a parameter differently, so compare the text as it is printed now.
     with suppress(InputError):
-        found = {**found, "problem": Problem.parse(found["problem"]).text}
+        if _shape(Problem.parse(found["problem"]), varies) == _shape(
+            Problem(wanted["problem"]), varies
+        ):
+            found = {**found, "problem": wanted["problem"]}
     if found["problem"] != wanted["problem"]:
         return "the results of another problem"
-    changed = [name for name in {**wanted, **found} if found.get(name) != wanted.get(name)]
+    names = (name for name in {**wanted, **found} if name not in ("format", "values"))
+    changed = [name for name in names if found.get(name) != wanted.get(name)]
     return f"results for other settings ({', '.join(changed)})" if changed else None
+
+
+def _shape(problem: Problem, varies: str | None) -> str:
+    """The text, without the value that varies."""
+    script = read_script(problem.text)
+    if varies is not None:
+        group, key = variables(script)[name_of(problem, varies)]
+        del group[key]
+    return script_text(script)
 
 
 def _lock(stream: BinaryIO, folder: Path) -> None:

@@ -111,7 +111,7 @@ def test_logarithmic_and_bounded_unknowns():
 def test_an_unknown_that_is_only_bounded_above_is_not_said_to_blow_up():
     result = rg.blowup_time("x' = x^2; y' = -x*y; x(0) = 1; y(0) = 1")  # y = 1 - t
     assert result.rates[1].sign == 0
-    assert "Whether y blows up is not decided" in str(result)
+    assert "For y there is only a bound" in str(result)
 
 
 def test_a_rotating_solution_has_a_rate_for_its_norm():

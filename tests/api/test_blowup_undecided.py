@@ -32,10 +32,10 @@ def test_no_blowup_is_never_proved(case):
     ("problem", "says", "never_says"),
     [
         ("u' = u*log(u)*log(log(u))^2; u(0) = 5", "seems to blow up", "attract|--"),
-        ("u' = 10^12*(cos(t) - u) - sin(t); u(0) = 2", "stiff", "singularity|blow|--"),
+        ("u' = 10^12*(cos(t) - u) + u^2*t/10^30; u(0) = 2", "stiff", "singularity|blow|--"),
         ("u' = -sin(u)/u; u(0) = 1", "bounded while u tends to 0", "blow|--"),
         ("x'' = -x/(1 - t)^3; x(0) = 1; x'(0) = 0", "oscillates", "attract"),
-        ("x' = -1; y' = x*y; x(0) = 1; y(0) = 1", "no sign of an end.*--horizon", "seems"),
+        ("u' = u^2*exp(-t); u(0) = 1/2", "no sign of an end.*--horizon", "seems"),
     ],
 )
 def test_a_cause_is_named_only_with_evidence(problem, says, never_says):
@@ -52,12 +52,14 @@ def test_an_undecided_run_keeps_its_solution_and_draws_it():
 
 
 def test_the_horizon_ends_the_search():
-    ending = undecided("y'' = -y; y(5) = 1; y'(5) = 0", backward=True, horizon=2)
+    ending = undecided("y'' = -y + y^3*t^2/10^9; y(5) = 1; y'(5) = 0", backward=True, horizon=2)
     assert "horizon" in ending.reason and 0 < ending.exists_until <= 2
 
 
 def test_a_stiff_plateau_before_the_horizon_ends_the_search():
-    assert "too stiff" in undecided("u' = 10^12*(1 - u); u(0) = 0", horizon=1, digits=3).reason
+    assert (
+        "too stiff" in undecided("u' = 10^12*(1 - u) + t*u^2; u(0) = 0", horizon=1, digits=3).reason
+    )
 
 
 def stop_after(monkeypatch, ticks, error):

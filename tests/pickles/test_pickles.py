@@ -71,7 +71,10 @@ def use(value, is_plotted):
     if isinstance(value, rg.Undecided) and value.partial:
         use(value.partial, False)
     is_proved = isinstance(value, rg.DiscreteBlowup) and value.status == "proved"
-    if is_proved or isinstance(value, rg.Blowup | rg.Lifespan | rg.Solution | rg.GrowthConstants):
+    if is_proved or isinstance(
+        value,
+        rg.Blowup | rg.Lifespan | rg.Unending | rg.Threshold | rg.Solution | rg.GrowthConstants,
+    ):
         value.write_certificate("proof.json")
         assert rg.verify("proof.json").problem == value.problem
     if isinstance(value, rg.Solution):

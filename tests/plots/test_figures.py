@@ -11,7 +11,7 @@ import pytest
 import rigorous_galerkin as rg
 from rigorous_galerkin.core.numerics.enclosure import Enclosure
 from rigorous_galerkin.plots.canvas import render
-from rigorous_galerkin.plots.curves import draw_sweep
+from rigorous_galerkin.plots.ends import Point, draw_sweep
 from rigorous_galerkin.plots.history import History, Sample, Stride, draw_history
 from rigorous_galerkin.plots.scales import Linear
 
@@ -98,13 +98,14 @@ def test_many_unknowns_and_steps_and_odd_names():
 
 def test_a_sweep_breaks_its_line_at_an_undecided_value():
     one = Enclosure(Fraction(1), Fraction(1))
-    figure = draw_sweep("a", [(Fraction(3), one), (Fraction(1), one), (Fraction(2), None)])
+    points = [Point(Fraction(x), "blowup", one) for x in (3, 1)]
+    figure = draw_sweep("a", [*points, Point(Fraction(2), None, None)])
     axes, strip = figure.axes
     x, y = curve(axes)
     assert list(x) == [1, 2, 3] and math.isnan(y[1]) and len(axes.lines) == 1
     assert list(curve(strip)[0]) == [2] and strip.get_xlim() == axes.get_xlim()
     assert [label.get_text() for label in strip.get_yticklabels()] == ["undecided"]
-    assert len(draw_sweep("a", [(Fraction(1), one)]).axes) == 1
+    assert len(draw_sweep("a", points).axes) == 1
 
 
 def test_a_study_shows_its_errors_and_steps():

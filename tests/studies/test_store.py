@@ -20,7 +20,7 @@ from rigorous_galerkin.studies.batch import Batch
 from rigorous_galerkin.studies.store import open_store
 from tests.reference import assert_encloses
 
-GOLDEN = Path(__file__).with_name("golden")  # written by release 0.1.0. Never write it again.
+GOLDEN = Path(__file__).with_name("golden")  # each as its release wrote it. Never write them again.
 SQUARE = "u' = a*u^2; u(0) = 1; a = 1"
 
 
@@ -35,11 +35,11 @@ def computed(monkeypatch):
     """The values of `a` for which a proof is started."""
     values = []
 
-    def blowup_time(problem, **options):
+    def lifespan(problem, **options):
         values.append(problem.text.splitlines()[0].removeprefix("a = "))
-        return rg.blowup_time(problem, **options)
+        return rg.lifespan(problem, **options)
 
-    monkeypatch.setattr(driver, "blowup_time", blowup_time)
+    monkeypatch.setattr(driver, "lifespan", lifespan)
     return values
 
 
@@ -63,8 +63,8 @@ def contents(folder):
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_sweep_keeps_its_rows_and_resumes(ending, tmp_path, computed):
-    """For a = −1 the solution only oscillates, and the far horizon keeps a worker at that."""
-    problem = "y'' = a*y^3; y(0) = 1; y'(0) = 1; a = 1"
+    """For a = −1 the solution oscillates for long, and the far horizon keeps a worker at that."""
+    problem = "y'' = a*y^3 + (1 - a)*(2 - a)*t*y^4/10^30; y(0) = 1; y'(0) = 1; a = 1"
     words = ["sweep", problem, "a", "--values", "-1,1,2", "--horizon", "1e6", "--digits", "3"]
     words += ["--jobs", "2", "--out", str(tmp_path)]
     with subprocess.Popen(
@@ -153,7 +153,6 @@ def test_ctrl_c_inside_a_point_of_a_study_saves_no_row(tmp_path, monkeypatch):
     [
         (lambda out: sweep(out, "u' = b*u^2 + a - 1; u(0) = 1; a = 1; b = 1"), "another problem"),
         (lambda out: sweep(out, digits=16), r"other settings \(digits\)"),
-        (lambda out: sweep(out, values=[1, 2]), r"other settings \(values\)"),
         (study, "not those of a study"),
     ],
 )
@@ -170,7 +169,7 @@ def test_the_results_of_another_run_are_left_alone(other, cause, tmp_path):
     [
         ("sweep.csv", b"mine", "overwritten"),
         ("rows.jsonl", b"mine", "not from this program"),
-        ("rows.jsonl", b'{"format":2,"problem":""}\n', "later release"),
+        ("rows.jsonl", b'{"format":3,"problem":""}\n', "later release"),
     ],
 )
 def test_other_files_are_left_alone(name, content, cause, tmp_path):
@@ -215,3 +214,16 @@ def test_one_process_does_not_write_to_a_folder_twice_at_once(tmp_path):
     ):
         sweep(tmp_path)
     assert sweep(tmp_path).status == "proved"
+
+
+@pytest.mark.parametrize("stored", ["sweep", "sweep-2"])
+def test_values_are_added_to_a_stored_folder(stored, tmp_path, computed):
+    shutil.copytree(GOLDEN / stored, tmp_path, dirs_exist_ok=True)
+    before = (tmp_path / "rows.jsonl").read_bytes()
+    rows = sweep(tmp_path, "u' = a*u^2; u(0) = 1", values=["sqrt(2)", 1, 0], horizon=2).rows
+    assert computed == ["1", "0"] and (tmp_path / "rows.jsonl").read_bytes().startswith(before)
+    assert [(row.exact, row.end) for row in rows] == [
+        ("-1/2", None if stored == "sweep" else "never"),
+        *[("0", "never"), ("1", "blowup"), ("sqrt(2)", "blowup")],
+    ]
+    assert len((tmp_path / "sweep.csv").read_text().splitlines()) == 5

@@ -34,7 +34,7 @@ def test_undecided_and_undefined_values_are_rows():
     result = rg.sweep("u' = u^2/a; u(0) = 1; a = 1", "a", [0, -1, 2], horizon=3, jobs=1)
     undefined, bounded, proved = result.rows
     assert (undefined.status, undefined.time) == ("undecided", None) and undefined.reason
-    assert "horizon" in bounded.reason and bounded.exists_until >= 3
+    assert bounded.end == "never" and bounded.exists_until >= 3
     assert_encloses(proved.time, 2, 15)
     assert (result.status, result.exit_status) == ("undecided", 0)
 
@@ -88,3 +88,22 @@ def test_the_command_spaces_values_exactly(tmp_path, monkeypatch, capsys):
 def test_the_command_needs_one_kind_of_grid(words, capsys):
     assert main(["sweep", SQUARE, "a", *words]) == 2
     assert "either --values" in capsys.readouterr().err
+
+
+def test_each_end_is_recorded_and_drawn_apart(tmp_path):
+    problem = "u' = a*u^2/(3 - a*u)^2 + a^2*u^2*(a - 1)*(a + 1); u(0) = 1"
+    result = rg.sweep(problem, "a", [3, 0, 1, -2], digits=4, jobs=1, out=tmp_path)
+    ends = [row["end"] for row in csv.DictReader((tmp_path / "sweep.csv").read_text().splitlines())]
+    assert ends == ["", "never", "singularity", "blowup"]
+    assert [row.status for row in result.rows] == ["undecided"] * 3 + ["proved"]
+    assert result.rows[2].time is None and "Proved for 3 of 4" in repr(result)
+    assert_encloses(result.rows[2].end_time, 8 - 6 * mpmath.log(3), 4, value_digits=12)
+    axes, strip = result.plot().axes
+    assert [text.get_text() for text in axes.get_legend().get_texts()] == ["blow-up", "singularity"]
+    assert [text.get_text() for text in strip.get_yticklabels()] == ["undecided", "never ends"]
+
+
+def test_a_time_is_not_rounded_past_the_start():
+    problem = "u' = a*sqrt(t - 2024.4)*u; u(2024.5) = 1"
+    (row,) = rg.sweep(problem, "a", [1], horizon="2024.6", digits=2, jobs=1).rows
+    assert (row.end, row.exists_until) == ("never", None)

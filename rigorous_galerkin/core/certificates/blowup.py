@@ -62,9 +62,12 @@ def follow_ascents(flow: Flow, witness: Ascents) -> list[Ending]:
     return [replay_ascent(flow, piece, ascent) for piece, ascent in zip(pieces, witness.ascents)]
 
 
+def prove(flow: Flow, witness: Ascents) -> Theorem[EndClaim, Ascents]:
+    return prove_end(flow, follow_ascents(flow, witness), witness.splits, witness.ordered)
+
+
 def replay(claim: EndClaim, witness: Ascents) -> Theorem[EndClaim, Ascents]:
-    flow = Flow(claim.problem, claim.backward)
-    proved = prove_end(flow, follow_ascents(flow, witness), witness.splits, witness.ordered).claim
+    proved = prove(Flow(claim.problem, claim.backward), witness).claim
     require_within(proved.time, claim.time, "the time")
     claimed, behaviour = claim.behaviour, proved.behaviour
     require(claimed.edge == behaviour.edge, "the solution ends in the claimed way")

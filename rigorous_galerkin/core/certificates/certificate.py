@@ -8,7 +8,10 @@ from typing import Any
 from .codec import encode, format_needed
 
 FORMAT = 2  # the latest
-KINDS = {"blowup": 1, "solve": 1, "discrete": 1, "constants": 1, "lifespan": 2}  # and their formats
+KINDS = {  # and their formats
+    **dict.fromkeys(("blowup", "solve", "discrete", "constants"), 1),
+    **dict.fromkeys(("lifespan", "never", "threshold"), 2),
+}
 
 
 @dataclass(frozen=True, repr=False)

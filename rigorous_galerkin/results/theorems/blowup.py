@@ -2,11 +2,9 @@
 
 import re
 
-from ...core.language.statements import read_value
 from ...core.tails.lifespan import EndClaim
 from ...core.tails.rates import Rate, gauge_name
-from ..latex import node_latex
-from ..statement import Words, formula, interval, name, the_solution, words
+from ..statement import Words, formula, interval, name, the_solution, typed, words
 
 
 def sentences(claim: EndClaim) -> list[Words]:
@@ -22,20 +20,16 @@ def sentences(claim: EndClaim) -> list[Words]:
         words("${T} ∈ {time}$.", T=end, time=interval(claim.time)),
         *(_edge_sentence(edge) for edge in [behaviour.edge] if edge is not None),
         *([words("As ${t} → {T}$:", t=t, T=end)] if behaviour.rates else []),
-        *(rate_sentence(rate, _typed(rate.name), t, end) for rate in behaviour.rates),
+        *(rate_sentence(rate, typed(rate.name), t, end) for rate in behaviour.rates),
         *_functional_sentences(claim, t, end),
     ]
-
-
-def _typed(text: str) -> Words:
-    return Words(text, node_latex(read_value(text)))
 
 
 def _edge_sentence(edge: str) -> Words:
     return words(
         "The state stays bounded, while ${edge} → 0$. "
         "There the right side stops being defined and locally Lipschitz.",
-        edge=_typed(edge),
+        edge=typed(edge),
     )
 
 
@@ -44,11 +38,11 @@ def _functional_sentences(claim: EndClaim, t: Words, end: Words) -> list[Words]:
     if rate is None or rate.constant is None:
         return []
     phi = formula("Φ_(∞)" if "Φ" in text else "Φ")
-    definition = words("${phi} = {formula}$", phi=phi, formula=_typed(rate.name))
+    definition = words("${phi} = {formula}$", phi=phi, formula=typed(rate.name))
     if gauge is not None:
         definition = words(
             "{definition}, where ${N} > 0$ solves ${gauge} = 1$",
-            **{"definition": definition, "N": name(gauge_name(text)), "gauge": _typed(gauge)},
+            **{"definition": definition, "N": name(gauge_name(text)), "gauge": typed(gauge)},
         )
     return [
         words("The proof follows the growth of {definition}.", definition=definition),
@@ -82,4 +76,4 @@ def rate_sentence(rate: Rate, u: Words, t: Words, end: Words) -> Words:
         return words("${u} → 0$, and {bound}.", u=u, bound=bound)
     if rate.sign:
         return words("{limit}, and {bound}.", limit=limit, bound=bound)
-    return words("Whether ${u}$ blows up is not decided, but {bound}.", u=u, bound=bound)
+    return words("For ${u}$ there is only a bound: {bound}.", u=u, bound=bound)

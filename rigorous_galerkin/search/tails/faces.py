@@ -13,12 +13,22 @@ from flint import arb, ctx, fmpq
 
 from ...core.errors import Rejected
 from ...core.numerics.balls import largest, midpoint, power_of_two
-from ...core.numerics.interval import INFINITY
+from ...core.numerics.interval import INFINITY, Interval
 from ...core.tails.atoms import Monomial, Sum, combined
-from ...core.tails.cone import TAME_POWERS, holds_back, is_tame, level_at_entry, rise
+from ...core.tails.cone import (
+    TAME_POWERS,
+    form_at_entry,
+    holds_back,
+    is_tame,
+    level_at_entry,
+    linearise,
+    rise,
+)
+from ...core.tails.ellipsoid import Ellipsoid
 from ...core.tails.region import Face, Region, ray
+from ..ellipsoids import Slopes, speck, surround
 from ..flow.radii import short_fraction
-from .ratios import is_invariant, speck, straightened, surround
+from .ratios import straightened
 from .sample import Sample, exact
 
 _MOST_FACES, _MOST_PASSES = 150, 12
@@ -39,6 +49,7 @@ class Scaffold:
         self.expansion = expansion = sample.expansion
         self.oval = speck([midpoint(sample.log(m)) for m in ratios])
         self._ellipsoid = self.oval.ellipsoid()
+        self._entry = [form_at_entry(expansion, m) for m in ratios]
         self._unit = sample.rate(pace)
         self.faces: dict[Monomial, Face] = {}
         self._weaker: dict[Monomial, Iterator[Face]] = {}  # also for the faces that were dropped
@@ -59,8 +70,8 @@ class Scaffold:
             while key := next((key for key in self.faces if key not in self._held), None):
                 self._mend(key)
             self._require_pace()
-            if self.ratios and not is_invariant(self.region, self.pace, self.oval):
-                self.oval = surround(self.region, self.pace)
+            if self.ratios and not self.oval.holds(self._entry, self._linearise):
+                self.oval = surround(self._entry, self._linearise)
                 self._ellipsoid = self.oval.ellipsoid()
                 self._rebuild()
             failing = [key for key, face in self.faces.items() if not holds_back(self.region, face)]
@@ -125,6 +136,11 @@ class Scaffold:
         h = self.region.of(self.expansion.rate(self.pace), self.pace)
         if not (h.lo > 0 and h.is_bounded()):
             raise Rejected("Φ'/Φ² has no positive bounds")
+
+    def _linearise(self, ellipsoid: Ellipsoid) -> tuple[Sequence[Interval], Slopes]:
+        return linearise(
+            Region(self.expansion, self.region.faces, self.ratios, ellipsoid), self.pace
+        )
 
     def _rebuild(self) -> None:
         self.region = Region(

@@ -1,31 +1,19 @@
-"""Guessing a cone's pace Φ, and the ratios of monomials that settle, with their ellipsoid."""
+"""Guessing a cone's pace Φ, and the ratios of monomials that settle."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat, fmpq
 
-from ...core.errors import Rejected
-from ...core.numerics.balls import largest, midpoint, power_of_two
-from ...core.numerics.interval import Interval
 from ...core.tails.atoms import Monomial, Sum, combined
-from ...core.tails.cone import form_at_entry, linearise
-from ...core.tails.ellipsoid import Ellipsoid, quadratic_form
-from ...core.tails.region import Region, Span
-from ..flow.collocation import Floats
-from ..flow.radii import short_fraction
+from ...core.tails.region import Span
 from .sample import Sample
-from .trap import lyapunov
 
 # Rates are in units of Φ'/Φ, which is about 1/(T − t).
 _LEAST_SHARE = 0.02  # of a term that may settle
 _STEADY = 0.3  # the rate of a ratio that may have settled
 _LEAST_DECAY = 0.03
 _FARTHEST = 0.5  # from the fixed point, in the logarithm. A ratio that fades slowly shows 1.
-_DECAY_SHARES = (0.5, 0.25, 0.75)
 _CANCELLED = 0.3
 
 
@@ -112,72 +100,3 @@ def straightened(
     for ratio, power in zip(ratios, powers):
         m = combined(m, ratio, Fraction(power).limit_denominator(120))
     return m
-
-
-class Oval(NamedTuple):
-    """The witness of an ellipsoid."""
-
-    centre: tuple[fmpq, ...]
-    form: tuple[tuple[fmpq, ...], ...]
-    decay: fmpq | None = None
-
-    def ellipsoid(self) -> Ellipsoid:
-        return Ellipsoid(self.centre, self.form, len(self.centre))
-
-
-def speck(centre: Sequence[fmpq]) -> Oval:
-    """A very small ellipsoid."""
-    n = range(len(centre))
-    return Oval(tuple(centre), tuple(tuple(fmpq(int(i == j) << 80) for j in n) for i in n))
-
-
-def is_invariant(region: Region, pace: Monomial, oval: Oval) -> bool:
-    try:
-        region.ellipsoid.require_holds([form_at_entry(region.expansion, m) for m in region.ratios])
-        region.ellipsoid.require_invariant(*linearise(region, pace), oval.decay or fmpq(0))
-    except Rejected:
-        return False
-    return True
-
-
-def surround(region: Region, pace: Monomial) -> Oval:
-    """A small ellipsoid that holds the entry and resists the forcing. Else raises Rejected."""
-
-    def within(oval: Oval) -> Region:
-        return Region(region.expansion, region.faces, region.ratios, oval.ellipsoid())
-
-    centre, n = region.ellipsoid.centre, len(region.ratios)
-    for _ in range(3):  # Newton's method, for the middle of the forcing
-        forcing, slopes = linearise(within(speck(centre)), pace)
-        jacobian = _middle(slopes, n)
-        step = arb_mat(jacobian.tolist()).solve(
-            arb_mat([[g.ball().mid()] for g in forcing]), nonstop=True, algorithm="approx"
-        )
-        centre = tuple(midpoint(c - step[i, 0]) for i, c in enumerate(centre))
-    rate = -float(np.linalg.eigvals(jacobian).real.max())
-    if not 0 < rate < math.inf:
-        raise Rejected("the ratios are not attracted")
-    offsets = [
-        form_at_entry(region.expansion, m) - Interval(c) for m, c in zip(region.ratios, centre)
-    ]
-    for share in _DECAY_SHARES:
-        shape = arb_mat(lyapunov(jacobian + np.eye(n) * rate * share).tolist())
-        decay, oval = short_fraction(arb(rate * share)), speck(centre)
-        for room in (1.2, 1.5):  # the forcing depends a little on the ellipsoid
-            forcing = linearise(within(oval), pace)[0]
-            sizes = quadratic_form(shape, offsets), quadratic_form(shape, forcing) / decay**2
-            factor = short_fraction(1 / (room * largest(sizes) + power_of_two(-200)))
-            form = tuple(tuple(midpoint(x) * factor for x in row) for row in shape.tolist())
-            oval = Oval(tuple(centre), form, decay)
-            if is_invariant(within(oval), pace, oval):
-                return oval
-    raise Rejected("no ellipsoid holds the ratios")
-
-
-def _middle(slopes: dict[tuple[int, int], Interval], n: int) -> Floats:
-    matrix = np.zeros((n, n))
-    for place, slope in slopes.items():
-        matrix[place] = float(slope.ball().mid())
-    if not np.isfinite(matrix).all():
-        raise Rejected("the ratios move too fast")
-    return matrix

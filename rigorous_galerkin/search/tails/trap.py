@@ -16,6 +16,7 @@ from ...core.numerics.interval import Interval
 from ...core.tails.ellipsoid import quadratic_form
 from ...core.tails.escape import drift_region, stays_within
 from ...core.tails.trap import PivotFrame, Trap
+from ..ellipsoids import lyapunov
 from ..flow.collocation import Floats
 from ..flow.radii import short_fraction
 
@@ -157,14 +158,3 @@ class _Direction:
                 swirl = (pull * pulls.get((j, i), 0)).upper().sqrt()
                 sizes[i] = largest([sizes[i], pull * before[j] / (damping + swirl)])
         return [power_of_two(binary_exponent(size)) for size in sizes]
-
-
-def lyapunov(stable: Floats) -> Floats:
-    """The symmetric P with PA + AᵀP = −I."""
-    diagonal = np.diag(stable)
-    if np.array_equal(stable, np.diag(diagonal)):
-        return np.diag(-0.5 / diagonal)  # spares a small run the import of scipy
-    from scipy.linalg import solve_continuous_lyapunov
-
-    form = solve_continuous_lyapunov(stable.T, -np.eye(len(stable)))
-    return np.asarray((form + form.T) / 2)

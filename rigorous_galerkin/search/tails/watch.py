@@ -19,6 +19,7 @@ from .hints import Hints
 Proof: TypeAlias = Escape | Fate
 _FIRST_DEPTH = 10  # halvings of the step, by which a trap has mostly been found
 _DEPTH_FACTOR = 1.35
+_SMALL = 8  # unknowns
 
 
 class Lookout(Protocol):
@@ -47,8 +48,10 @@ class Watch:
 
     def __init__(self, flow: Flow, hints: Hints, tick: Callable[[], None]) -> None:
         self._finders = [] if hints.functional else finders(flow.field, hints.weights, tick)
-        cones: list[Lookout] = [] if hints.functional else [ConeFinder(tick)]
-        self._lookouts: list[Lookout] = [*cones, *functional_lookouts(flow, hints, tick)]
+        self._lookouts: list[Lookout] = [*functional_lookouts(flow, hints, tick)]
+        if not hints.functional:  # a cone says more, but in a large system it is slow to fail
+            place = 0 if len(flow.problem.names) <= _SMALL else len(self._lookouts)
+            self._lookouts.insert(place, ConeFinder(tick))
         self.restart(is_wide=False)
 
     def restart(self, is_wide: bool) -> None:

@@ -170,7 +170,7 @@ def test_only_what_holds_for_every_piece_is_kept(other, common):
     ("rate", "sentence"),
     [
         (power(-1, -2, -1, 2), "u → −∞, and every limit point of u·|T − t|^(2) lies in [-2, -1]."),
-        (power(0, -1, 1), "Whether u blows up is not decided, but every limit point of u·|T − t| "),
+        (power(0, -1, 1), "For u there is only a bound: every limit point of u·|T − t| "),
         (power(1, 1, 2, 0, "logarithmic"), "u → +∞, and every limit point of u/log(1/|T − t|) "),
         (power(0, 1, 2, 0, "bounded"), "u tends to a limit in [1, 2]."),
     ],

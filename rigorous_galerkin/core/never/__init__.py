@@ -1,0 +1,1 @@
+"""Proofs that a solution never ends, and of where its end changes."""

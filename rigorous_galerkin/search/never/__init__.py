@@ -1,0 +1,1 @@
+"""Guesses for the proof that a solution never ends."""

@@ -1,0 +1,1 @@
+from tests.core.flow.by_hand import working_precision  # noqa: F401
