@@ -1,8 +1,13 @@
-"""`discrete_blowup_time`: the paper's Algorithm 1, with either step rule."""
+"""`discrete_blowup_time`: the paper's Algorithm 1, with any step rule."""
 
 from dataclasses import replace
+from itertools import islice
+from time import monotonic
 
-from ..core.discrete.constants import BITS
+from flint import fmpq
+
+from ..core.discrete.constants import BITS, ProvedGrowth
+from ..core.discrete.proposition import Growth
 from ..core.discrete.rules import Rule
 from ..core.errors import InputError, Rejected, Undecided
 from ..core.language.limits import check_degree, check_digits, check_whole
@@ -14,8 +19,9 @@ from ..problems.problem import Problem
 from ..results.discrete import DiscreteBlowup, Limit, proved_time, unanswered
 from ..search.discrete.approximate_time import approximate_time
 from ..search.discrete.certified_time import certified_time
+from ..search.discrete.failure import StepsTooLong
 from ..search.discrete.step_log import StepLog, TooManySteps
-from ..search.discrete.step_rule import rho_rule, scale_rule
+from ..search.discrete.step_rule import chosen_shape, namespace, rho_rule, scale_rule, typed_rule
 from ..search.numbers import BeyondFloats
 from .options import (
     ArithmeticName,
@@ -27,6 +33,7 @@ from .options import (
     require_asked,
 )
 
+_MOST_SCALES = 5
 _LIMITS: dict[type, Limit] = {TooManySteps: "max_steps", BeyondFloats: "floats"}
 
 
@@ -34,58 +41,119 @@ _LIMITS: dict[type, Limit] = {TooManySteps: "max_steps", BeyondFloats: "floats"}
 def discrete_blowup_time(
     problem: Problem | BlackBox | str,
     *,
-    scheme: str,
-    degree: int,
+    scheme: str = "dG",
+    degree: int = 1,
     rho: object = None,
     scale: object = None,
+    rule: str | None = None,
     growth: GrowthOption = None,
     beta: object = None,
     digits: int = 15,
     arithmetic: ArithmeticName = "arb",
     tolerance: object = None,
     max_steps: int = 200_000,
+    compare: bool = False,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> DiscreteBlowup:
     """The time at which the cG or dG solution of the paper's degree r blows up.
 
-    Give `rho` for the steps of Proposition 2, or `scale` for k = scale·‖U‖^(1−β). The latter takes
-    β from `beta`, the growth constants, or the form of F. In "arb" the time is enclosed. In "numpy"
-    and "mpmath" the run stops at k ≤ `tolerance`, or else when k no longer changes the time.
+    Give `rho` for the steps of Proposition 2, `scale` for k = scale·‖U‖^(1−β), or `rule` for any
+    expression in the time and the unknowns. With none of them, a rule is chosen. β is `beta`, or
+    that of the growth constants, or is read from F. In "arb" the time is enclosed. In "numpy" and
+    "mpmath" the run stops at k ≤ `tolerance`, or else when k no longer changes the time.
+    `compare` also proves the true blow-up time, and with it the error of the scheme.
     """
     problem, monitor = read_problem(problem, arithmetic), Monitor(time_limit, progress)
+    begun = monotonic()
     name, r, digits = read_scheme(scheme), check_degree(degree), check_digits(digits)
     max_steps = check_whole(max_steps, "max_steps", 1, 10**9)
-    if (rho is None) == (scale is None):
-        raise InputError("give one step rule: either rho or scale")
+    if sum(x is not None for x in (rho, scale, rule)) > 1:
+        raise InputError("give one step rule: rho, scale or rule")
     if rho is not None and beta is not None:
         raise InputError("beta goes with scale; with rho it is one of the growth constants")
+    if rule is not None and (beta is not None or growth is not None):
+        raise InputError("beta and growth go with scale or rho; a rule is complete without them")
     if tolerance is not None and arithmetic == "arb":
         raise InputError("a tolerance is for numpy and mpmath; arb sums every step, so set digits")
+    if compare and arithmetic != "arb":
+        raise InputError(f'{arithmetic} proves no error: compare needs the arithmetic "arb"')
     tau = None if tolerance is None else positive(tolerance, "tolerance")
-    size = positive(scale, "scale") if rho is None else positive(rho, "rho")
     given, log, blank = read_growth(problem, growth), StepLog(max_steps, monitor), None
     power = rational(beta, "beta") if beta is not None else given.beta if given else None
-    rule: Rule
+
+    def answer(steps: Rule, proved: ProvedGrowth | None) -> DiscreteBlowup:
+        if isinstance(problem, Problem) and arithmetic == "arb":
+            theorem = certified_time(problem, name, r, steps, proved, digits, log)
+            claim = theorem.claim
+            answered = claim.problem, claim.scheme, claim.degree, claim.rule
+            require_asked(answered, (problem, name, r, steps))
+            return proved_time(theorem, digits)
+        estimate = approximate_time(problem, name, r, steps, arithmetic, digits, tau, log)
+        question = unanswered(problem, name, r, steps, arithmetic)
+        return replace(question, status="approximate", records=log.kept(), **estimate._asdict())
+
     try:
         with monitor.stoppable():
             with precision(BITS):
-                if rho is None:
-                    rule, proved = scale_rule(problem, size, power, arithmetic == "arb"), None
-                else:
-                    rule, proved = rho_rule(problem, size, given, monitor)
-            blank = unanswered(problem, name, r, rule, arithmetic)
-            if isinstance(problem, Problem) and arithmetic == "arb":
-                theorem = certified_time(problem, name, r, rule, proved, digits, log)
-                claim = theorem.claim
-                answered = claim.problem, claim.scheme, claim.degree, claim.rule
-                require_asked(answered, (problem, name, r, rule))
-                return proved_time(theorem, digits)
-            estimate = approximate_time(problem, name, r, rule, arithmetic, digits, tau, log)
-            return replace(blank, status="approximate", records=log.kept(), **estimate._asdict())
+                rules, proved = _rules(problem, rho, scale, rule, given, power, monitor)
+            for steps in rules:
+                blank = unanswered(problem, name, r, steps, arithmetic)
+                try:
+                    result = replace(answer(steps, proved), chosen=len(rules) > 1)
+                    break
+                except StepsTooLong:
+                    if steps is rules[-1]:
+                        raise
     except (Stopped, Rejected) as error:
         if blank is None:
             raise Undecided(str(error)) from None
         limit, details = _LIMITS.get(type(error)), getattr(error, "details", None)
-        partial = replace(blank, records=log.kept(), reason=str(error), limit=limit)
-        raise Undecided(str(error), steps=partial.steps, details=details, partial=partial) from None
+        reason = f"with {blank._steps_text()} (chosen): {error}" if len(rules) > 1 else str(error)
+        partial = replace(blank, records=log.kept(), reason=reason, limit=limit)
+        raise Undecided(reason, steps=partial.steps, details=details, partial=partial) from None
+    return (
+        _compared(result, digits, time_limit and time_limit - (monotonic() - begun), progress)
+        if compare
+        else result
+    )
+
+
+def _rules(
+    problem: Problem | BlackBox,
+    rho: object,
+    scale: object,
+    rule: object,
+    given: Growth | None,
+    beta: fmpq | None,
+    monitor: Monitor,
+) -> tuple[list[Rule], ProvedGrowth | None]:
+    """The user's rule, or else several to try in turn."""
+    if rho is not None:
+        found, proved = rho_rule(problem, positive(rho, "rho"), given, monitor)
+        return [found], proved
+    if scale is not None:
+        return [scale_rule(problem, positive(scale, "scale"), beta, monitor)], None
+    if rule is not None:
+        return [typed_rule(problem, rule)], None
+    shape = chosen_shape(problem, beta, monitor)
+    return list(islice(shape.rules(namespace(problem)), _MOST_SCALES)), None
+
+
+def _compared(
+    result: DiscreteBlowup, digits: int, time_limit: float | None, progress: Progress | None
+) -> DiscreteBlowup:
+    """The discrete time stands even if the true one is not proved."""
+    from .blowup import blowup_time
+
+    try:
+        if time_limit is not None and time_limit <= 0:
+            raise Undecided("the time limit was reached")
+        assert isinstance(result.problem, Problem)
+        truth = blowup_time(
+            result.problem, digits=digits + 2, time_limit=time_limit, progress=progress
+        )
+    except Undecided as undecided:
+        notes = [result.reason, f"the true time is not proved: {undecided.reason}"]
+        return replace(result, reason="; ".join(filter(None, notes)))
+    return replace(result, true_time=truth.time)

@@ -8,7 +8,7 @@ from ..core.certificates.certificate import Certificate
 from ..core.discrete.blowup import Claim, DiscreteWitness
 from ..core.discrete.nodes import require_type
 from ..core.discrete.record import StepRecord
-from ..core.discrete.rules import Rule, ScaleRule
+from ..core.discrete.rules import Rule, ScaleRule, TypedRule
 from ..core.language.ivp import has_ranges
 from ..core.language.printing import expression_text
 from ..core.numerics.balls import to_fraction
@@ -43,7 +43,7 @@ class DiscreteBlowup(Result):
     scheme: Scheme
     degree: int
     arithmetic: str
-    beta: Fraction
+    beta: Fraction | None
     rho: str | None = None
     scale: str | None = None
     growth: str | None = None  # with rho: the constants of the step rule
@@ -56,6 +56,17 @@ class DiscreteBlowup(Result):
     _until: Fraction | None = None
     _witness: DiscreteWitness | None = field(default=None, compare=False)
     limit: Limit | None = field(default=None, compare=False)
+    rule: str | None = None  # a typed one
+    inner_product: Literal["euclidean", "diagonal"] = "euclidean"
+    chosen: bool = field(default=False, compare=False)  # the step rule was not given
+    true_time: Enclosure | None = None
+
+    @property
+    def error(self) -> Enclosure | None:
+        """The discrete time minus the true one, if both are proved."""
+        if self.time is None or (true := self.true_time) is None:
+            return None
+        return Enclosure(self.time.lower - true.upper, self.time.upper - true.lower)
 
     @property
     def steps(self) -> int:
@@ -82,6 +93,10 @@ class DiscreteBlowup(Result):
         rule = {"scale": self.scale, "beta": str(self.beta)}
         if self.rho is not None:
             rule = {"rho": self.rho, "growth": self.growth}
+        if self.rule is not None:
+            rule = {"rule": self.rule}
+        if self.inner_product != "euclidean":
+            rule["inner_product"] = self.inner_product
         return {"scheme": self.scheme, "degree": self.degree, **rule}
 
     def _value_text(self) -> str | None:
@@ -92,6 +107,11 @@ class DiscreteBlowup(Result):
         if self.time is not None:
             doubled = sum(bool(record.passes_c2) for record in self.records)
             answer = {**self.time.to_json(), "steps_passing_c2": doubled}
+        if self.true_time is not None and self.error is not None:
+            answer |= {
+                "true_time": self.true_time.to_json(),
+                "error": self.error.to_json(self._error_digits(self.error)),
+            }
         return {
             "status": self.status,
             **answer,
@@ -101,18 +121,48 @@ class DiscreteBlowup(Result):
             **self._method(),
         }
 
-    def __repr__(self) -> str:
-        rule = f"k = ({self.scale})·‖U‖^({1 - self.beta})"
+    def _error_digits(self, error: Enclosure) -> int:
+        return error.digits(self.digits) + 2
+
+    def _steps_text(self) -> str:
         if self.rho is not None:
-            rule = f"the steps of Proposition 2 for rho = {self.rho} and {self.growth}"
+            return f"the steps of Proposition 2 for rho = {self.rho} and {self.growth}"
+        return (
+            f"k = {self.rule}" if self.beta is None else f"k = ({self.scale})·‖U‖^({1 - self.beta})"
+        )
+
+    def _proof_lines(self) -> list[str]:
+        trapped = self._witness is not None and self._witness.trap is not None
+        lines = [
+            checked_sentence(self.records),
+            "For all later steps they hold in a trap, which also encloses their sum."
+            if trapped
+            else "For all later steps they follow from growth bounds, which also enclose their "
+            "sum.",
+        ]
+        if self.inner_product == "diagonal":
+            lines.append(
+                "They hold in an inner product Σ xᵢyᵢ/mᵢ², with units mᵢ > 0 for each step."
+            )
+        if self.true_time is not None and self.error is not None:
+            lower, upper = self.error.decimals(self._error_digits(self.error))
+            lines += [
+                "Proved: the true solution blows up at a time in",
+                f"  {self.true_time}",
+                "The error of the scheme, the discrete time minus the true one, lies in",
+                f"  [{lower}, {upper}]",
+            ]
+        return lines
+
+    def __repr__(self) -> str:
+        rule = self._steps_text() + " (chosen)" * self.chosen
         lines = [heading(self.problem), f"Method: {self.scheme}({self.degree}), with {rule}"]
         if self.time is not None:
             lines += [
                 f"Proved{for_all_data(self.problem)}, to {self.digits} digits: "
                 "the discrete solution blows up at a time in",
                 f"  {self.time}",
-                checked_sentence(self.records),
-                "For all later steps they follow from growth bounds, which also enclose their sum.",
+                *self._proof_lines(),
             ]
         elif self.value is not None:
             lines.append(
@@ -136,6 +186,8 @@ def unanswered(
     problem: Problem | BlackBox, scheme: Scheme, degree: int, rule: Rule, arithmetic: str
 ) -> DiscreteBlowup:
     """The question, with the status "undecided"."""
+    if isinstance(rule, TypedRule):
+        return DiscreteBlowup(problem, scheme, degree, arithmetic, None, rule=rule.text)
     blank = DiscreteBlowup(problem, scheme, degree, arithmetic, to_fraction(rule.beta))
     if isinstance(rule, ScaleRule):
         return replace(blank, scale=expression_text(rule.scale))
@@ -156,5 +208,6 @@ def proved_time(theorem: Theorem[Claim, DiscreteWitness], asked: int) -> Discret
         digits=digits,
         reason=f"the {cause} limits the digits" if digits < asked else None,
         records=claim.records,
+        inner_product="euclidean" if claim.euclidean else "diagonal",
         _witness=theorem.witness,
     )

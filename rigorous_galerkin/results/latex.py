@@ -57,7 +57,7 @@ def _call(node: Node) -> Pieces:
         left, right = _FENCES[node.text]
         return ["{", left, *listed(node.args), right, "}"]
     macro = "arctan" if node.text == "atan" else node.text
-    return [rf"\{macro}\mathopen{{}}\left(", node.args[0], r"\right)"]
+    return [rf"\{macro}\mathopen{{}}\left(", *listed(node.args), r"\right)"]
 
 
 def _pieces(node: Node) -> Pieces:

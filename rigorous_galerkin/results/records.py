@@ -15,7 +15,8 @@ _COLUMNS = ("step", "t", "k", "norm", "kappa", "K", "L", "contraction", "self_ma
 def write_records(records: Sequence[StepRecord], path: PathLike, digits: int) -> None:
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(_COLUMNS)
+    scaled = any(record.units for record in records)
+    writer.writerow((*_COLUMNS, "units") if scaled else _COLUMNS)
     for m, row in enumerate(records, 1):
         values = [nearest_text(x, digits) for x in (row.t, row.k, row.norm)]
         # κ is exact: a smaller ball may miss the solution, and on a larger one K and L may fail.
@@ -23,7 +24,8 @@ def write_records(records: Sequence[StepRecord], path: PathLike, digits: int) ->
         bounds = ["" if x is None else upper_text(x, _BOUND_DIGITS) for x in (row.K, row.L)]
         ratios = ["" if x is None else f"{x:.8g}" for x in (row.contraction, row.self_mapping)]
         passes = "" if row.passes_c2 is None else str(row.passes_c2).lower()
-        writer.writerow([m, *values, kappa, *bounds, *ratios, passes])
+        units = [" ".join(map(exact_text, row.units or ()))] * scaled
+        writer.writerow([m, *values, kappa, *bounds, *ratios, passes, *units])
     write_atomically(path, stream.getvalue().encode("ascii"))
 
 

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -218,11 +219,16 @@ def numpy_arithmetic() -> Arithmetic[Any]:
     import numpy
 
     names = {name: "arctan" if name == "atan" else name for name in FUNCTIONS}
+    names |= {"div": "divide", "min": "minimum", "max": "maximum", "sign": "sign"}
     return Arithmetic(
         number=lambda x: numpy.float64(float(arb(x))),
         pi=lambda: numpy.float64(math.pi),
         power=lambda exponent: lambda x, power=float(exponent): x**power,  # type: ignore[misc]
-        operations={"div": numpy.divide, **{op: getattr(numpy, n) for op, n in names.items()}},
+        operations={
+            **{op: getattr(numpy, name) for op, name in names.items()},
+            "xlogx": lambda x: x * numpy.log(x),
+            "unit": lambda x, norm: x / numpy.maximum(norm, sys.float_info.min),
+        },
         precision=lambda: 53,
     )
 
@@ -265,6 +271,8 @@ def _mpmath_arithmetic() -> Arithmetic[Any]:
             **{op: tame(getattr(mpmath, op)) for op in FUNCTIONS if op != "abs"},
             "div": operator.truediv,
             "abs": abs,
+            "min": min,
+            "max": max,
             "atan": mpmath.atan,
             "log": lambda x: mpmath.log(positive(x)),
         },

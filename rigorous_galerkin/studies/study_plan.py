@@ -48,7 +48,7 @@ def make_plan(
         reason = f"there is no true blow-up time to measure errors against: {undecided.reason}"
         raise Undecided(reason, undecided.exists_until, undecided.steps) from None
     if sizes is None:
-        p = -2 * _coarsest_octave(problem, probe.beta, progress)
+        p = -2 * _coarsest_octave(problem, probe.beta or Fraction(2), progress)
         sizes = [_power_of_two(Fraction(-p - i, 2)) for i in range(_DEFAULT_SIZES)]
     return {**truth.to_json(), "sizes": list(sizes), "constants": constants}
 

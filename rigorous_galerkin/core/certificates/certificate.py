@@ -5,6 +5,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+from ..language.ivp import uses_extrema
 from .codec import encode, format_needed
 
 FORMAT = 2  # the latest
@@ -12,6 +13,7 @@ KINDS = {  # and their formats
     **dict.fromkeys(("blowup", "solve", "discrete", "constants"), 1),
     **dict.fromkeys(("lifespan", "never", "threshold"), 2),
 }
+_KEYS_OF_FORMAT_2 = {"rule", "inner_product", "half_line", "two_point"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,10 +25,13 @@ class Certificate:
     claim: dict[str, Any]
     witness: object
 
+    def _text_format(self) -> int:
+        return 2 if uses_extrema(self.problem) or _KEYS_OF_FORMAT_2 & self.claim.keys() else 1
+
     def to_bytes(self, compress: bool = False) -> bytes:
         """Equal certificates give equal bytes, in the earliest format that holds them."""
         document = {
-            "format": max(KINDS[self.kind], format_needed(self.witness)),
+            "format": max(KINDS[self.kind], format_needed(self.witness), self._text_format()),
             "kind": self.kind,
             "problem": self.problem,
             "claim": self.claim,

@@ -138,6 +138,28 @@ class ScaledField:
         with precision(CRUDE_BITS if d > 1 else ctx.prec):  # one unknown allows sharp constants
             return holds_on_sphere(d, self.coordinates(region), test, budget, region.sign)
 
+    def scaled_rule(self, rule: Expr) -> Program:
+        """σ = k·‖u‖^(β−1) twice: as written, and in a form that agrees with it on the sphere."""
+        y = unknowns(self.system.dimension)
+        sigma = part_at(scale([rule], dict.fromkeys(y, fmpq(1)))[0], 1 - self.beta)
+        return Program(self.inputs, [sigma, *on_sphere([sigma], y)])
+
+    def bounds_rule(
+        self, rule: Expr, sigma: Interval, region: Region, tick: Callable[[], None]
+    ) -> bool:
+        """True only if the rule is defined on the region, and k·‖u‖^(β−1) lies in `sigma`."""
+        program, d = self.scaled_rule(rule), self.system.dimension
+
+        def test(y: Box, others: Box) -> bool:
+            tick()
+            t, s, *parameters = others
+            plain, reduced = program.run(INTERVALS, [t, *s_range(s), *parameters, *y])
+            return plain.meet(reduced).within(sigma)
+
+        others = [region.times, Interval(0, 1 / region.radius), *self.system.ranges]
+        budget = min(MAX_WORK // (len(program) + 20 * d), _MAX_SCALAR_BOXES)
+        return holds_on_sphere(d, others, test, budget, region.sign)
+
     def _has_constant_minors(self, bound: fmpq) -> bool:
         """True only if JᵀJ ≤ bound wherever it is defined on the sphere, even with equality.
 

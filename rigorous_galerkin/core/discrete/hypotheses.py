@@ -48,7 +48,7 @@ def bound_step(system: System, start: State, k: arb, kappa: arb, effort: int) ->
     box = [times, *(x + spread for x in start.centre), *system.parameters]
     if effort == 0:
         values, slopes = system.field.linearise(BALLS, box)
-        K, L = euclidean_bound(values), _lipschitz(system, slopes)
+        K, L = euclidean_bound(values), lipschitz_bound(system, slopes)
     else:
         with precision(CRUDE_BITS):
             K, L = _interval_bounds(system, start, k, radius, effort - 1)
@@ -58,7 +58,7 @@ def bound_step(system: System, start: State, k: arb, kappa: arb, effort: int) ->
             size = euclidean_bound(system.field.values.run(BALLS, centre))
             K = _least(K, size + L * radius)
             if effort and (second := system.second_derivatives) is not None:
-                slope = _lipschitz(system, system.field.linearise(BALLS, centre)[1])
+                slope = lipschitz_bound(system, system.field.linearise(BALLS, centre)[1])
                 bend = _bend(system, second.run(BALLS, box)) * radius
                 L = _least(L, slope + bend)
                 K = _least(K, size + (slope + bend / 2) * radius)
@@ -77,7 +77,7 @@ def _bend(system: System, entries: Sequence[arb]) -> arb:
     """
     n = len(system.field.pattern)
     blocks = (entries[j * n : (j + 1) * n] for j in range(system.dimension))
-    return euclidean_bound(_lipschitz(system, block) for block in blocks)
+    return euclidean_bound(lipschitz_bound(system, block) for block in blocks)
 
 
 def spectral_bound(matrix: arb_mat) -> arb:
@@ -99,7 +99,7 @@ def jacobian_matrix(system: System, slopes: Sequence[arb]) -> arb_mat:
     return matrix
 
 
-def _lipschitz(system: System, slopes: Sequence[arb]) -> arb:
+def lipschitz_bound(system: System, slopes: Sequence[arb]) -> arb:
     """For many unknowns, ‖J‖² ≤ ‖J‖₁·‖J‖∞ needs only the entries that are not 0."""
     d, pattern = system.dimension, system.field.pattern
     if d == 1:
@@ -131,7 +131,7 @@ def _interval_bounds(
             continue  # this box misses the ball
         try:
             values, entries = system.field.linearise(INTERVALS, box)
-            norms.append(_lipschitz(system, [_ball(x) for x in entries]))
+            norms.append(lipschitz_bound(system, [_ball(x) for x in entries]))
         except DomainError:
             values = system.field.values.run(INTERVALS, box)
             norms.append(arb.pos_inf())

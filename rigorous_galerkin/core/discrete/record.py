@@ -13,6 +13,7 @@ class StepRecord:
     ‖D_uF‖ ≤ L on the ball of radius `kappa`; `contraction` is k·L and `self_mapping` is k·K/κ.
     Both pass with c = 1, and `passes_c2` says whether they are proved to with c = 2 as well.
     The true node is within `t_error` of `t`, and U⁻ within `state_error` of `state`, in norm.
+    With `units`, κ, K and L are in the norm of the u_i/units_i; the two other norms stay Euclidean.
     """
 
     __module__ = "rigorous_galerkin"  # for pickles
@@ -30,6 +31,7 @@ class StepRecord:
     passes_c2: bool | None = None
     t_error: Fraction | None = field(default=None, repr=False, compare=False)
     state_error: Fraction | None = field(default=None, repr=False, compare=False)
+    units: tuple[Fraction, ...] | None = field(default=None, repr=False)
 
     def __setstate__(self, values: list[object]) -> None:
         """A pickle lists the fields by position, and may stop short of the last ones."""

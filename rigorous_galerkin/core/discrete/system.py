@@ -40,6 +40,9 @@ class State(NamedTuple):
     def norm(self) -> arb:
         return widen(self.central_norm(), self.radius)
 
+    def box(self) -> list[arb]:
+        return [widen(x, self.radius) for x in self.centre]
+
 
 def state_around(time: arb, values: Sequence[arb], radius: arb) -> State:
     """A state that holds everything within `radius` of the box `values`."""

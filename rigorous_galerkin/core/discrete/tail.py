@@ -1,7 +1,7 @@
 """The sum of all the steps k = σ·‖U‖^(1−β) that follow a node."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -10,7 +10,7 @@ from ..errors import require
 from ..expressions.expression import unknown
 from ..numerics.interval import Interval
 from ..numerics.legendre import Scheme
-from ..seal import Witness
+from ..seal import FORMAT_2, Witness
 from .chi import check_sharp_constant
 from .growth import Region, ScaledField
 from .proposition import geometric_duration
@@ -39,6 +39,9 @@ class TailWitness(Witness):
     gamma: fmpq
     eta: fmpq
     model: StepWitness | None = None  # for one unknown: a step of `model_system`
+    # For a typed rule: β, and the least and the largest σ = k·‖U‖^(β−1) of the later steps.
+    beta: fmpq | None = field(default=None, metadata=FORMAT_2)
+    sigma: tuple[fmpq, ...] = field(default=(), metadata=FORMAT_2)
 
 
 def prove_tail(
@@ -89,7 +92,9 @@ def norm_gains(method: Method, dimension: int, witness: TailWitness) -> Interval
     alpha, delta, eta = Interval(witness.alpha), Interval(witness.delta), Interval(witness.eta)
     K = alpha * (_ONE + eta) ** beta
     L = Interval(witness.gamma) * (_ONE + eta) ** (beta - 1)
-    require(sigma.lo > 0 and (sigma * K).hi <= witness.eta, "the self-mapping σα(1+η)^β ≤ η")
+    require(
+        0 < sigma.lo <= sigma.hi and (sigma * K).hi <= witness.eta, "the self-mapping σα(1+η)^β ≤ η"
+    )
     require((sigma * L).hi < 1, "the contraction σγ(1+η)^(β−1) < 1")
     along = delta
     if dimension > 1:

@@ -104,6 +104,8 @@ BALLS: Arithmetic[arb] = Arithmetic(
         **_SHARED,
         **{name: getattr(arb, name) for name in (*_ENTIRE, "tanh", "atan")},
         "abs": abs,
+        "min": arb.min,
+        "max": arb.max,
         "sign": _real_sign,
         "unit": lambda x, norm: x / norm if norm > 0 else arb(0, 1),
     },

@@ -7,7 +7,7 @@ convex set, the function is locally Lipschitz there and obeys the mean value ine
 
 from collections.abc import Callable, Sequence
 
-from .expression import ONE, ZERO, Expr, build, fold
+from .expression import EXTREMA, ONE, ZERO, Expr, build, fold
 
 _SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {  # from the argument x and the value y
     "abs": lambda x, y: build("sign", x),
@@ -59,6 +59,9 @@ def _chain(node: Expr, slopes: list[Expr]) -> Expr:
         return _times(slopes[0], args[1]) + _times(args[0], slopes[1])
     if op == "div":
         return (slopes[0] - _times(node, slopes[1])) / args[1]
+    if op in EXTREMA:  # the share of the first argument is 1, 0, or at a tie anything between
+        share = (build("sign", args[0] - args[1]) * (1 if op == "max" else -1) + 1) / 2
+        return _times(share, slopes[0]) + _times(ONE - share, slopes[1])
     if op == "norm":
         return sum((_times(build("unit", x, node), dx) for x, dx in zip(args, slopes)), ZERO)
     return _times(_SLOPES[op](args[0], node), slopes[0])

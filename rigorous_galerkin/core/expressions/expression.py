@@ -12,6 +12,7 @@ from weakref import WeakValueDictionary
 from flint import fmpq
 
 FUNCTIONS = ("abs", "exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
+EXTREMA = ("min", "max")
 _PARTIAL = {"log", "tan", "xlogx"}
 _FOLDED_BITS = 1 << 17  # a longer constant power stays a node
 
@@ -31,6 +32,7 @@ class Expr:
     pow                  args[0] to the rational `value`; a fractional power needs a base ≥ 0
     norm                 the Euclidean norm of two or more arguments
     a name in FUNCTIONS
+    min, max             of two arguments, in step rules only; a field has them written with abs
     sign, unit, xlogx    never typed: the slopes of abs and norm (args[0]/args[1]), and x·log x
 
     `total` says that the node is defined for all values of its `symbols`.
@@ -139,6 +141,8 @@ _EXACT: dict[str, Callable[..., fmpq]] = {
     "div": lambda a, b: a / b,
     "neg": lambda a: -a,
     "abs": abs,
+    "min": min,
+    "max": max,
 }
 
 

@@ -75,6 +75,8 @@ INTERVALS: Arithmetic[Interval] = Arithmetic(
     operations={
         "div": operator.truediv,
         "abs": abs,
+        "min": lambda x, y: Interval(min(x.lo, y.lo), min(x.hi, y.hi)),
+        "max": lambda x, y: Interval(max(x.lo, y.lo), max(x.hi, y.hi)),
         "exp": lambda x: x.increasing(arb.exp, Interval(0, INFINITY)),
         "log": _log,
         "xlogx": _xlogx,

@@ -51,8 +51,8 @@ def scale(
         if all(arg.degree == 0 for arg in args):
             return Scaled(weights.get(node, fmpq(0)), with_args(node, parts))
         first, last = args[0].degree, args[-1].degree
-        if op in ("add", "sub", "norm"):
-            degree = max(arg.degree for arg in args)
+        if op in ("add", "sub", "norm", "max", "min"):
+            degree = (min if op == "min" else max)(arg.degree for arg in args)
             return Scaled(degree, build(op, *(at_degree(arg, degree) for arg in args)))
         if op == "log" and logarithm is not None:
             return Scaled(fmpq(0), logarithm * first + build("log", parts[0]))

@@ -6,11 +6,15 @@ product = signed {("*" | "/") signed | power}
 signed  = ("+" | "-") signed | power
 power   = atom ["^" signed | superscript]
 atom    = number | name ["(" name ")"] | function "(" sum {"," sum} ")"
+        | ("min" | "max") "(" sum "," sum {"," sum} ")"
         | "(" sum ")" | "{" sum "}" | "|" sum "|"
 """
 
+from itertools import islice
+
 from flint import fmpq, fmpz
 
+from ..expressions.expression import EXTREMA
 from ..numerics.decimals import decimal_text
 from .limits import MAX_MAGNITUDE, MAX_NESTING
 from .printing import node_text
@@ -80,13 +84,13 @@ class Grammar:
             left = Node(_OPERATORS[sign.kind], (left, self._product()), at=sign.at)
         return left
 
-    def bracketed(self, most: int = 1) -> tuple[Node, ...]:
-        """The expressions between a bracket and its partner."""
+    def bracketed(self, most: int = 1, pair: bool = False) -> tuple[Node, ...]:
+        """The expressions between a bracket and its partner. The comma of a `pair` separates."""
         opener = self.take()
         self._open.append(opener)
         items = [self.sum()]
         while self.peek().kind == ",":
-            if opener.kind != "[" or len(items) == most:
+            if not (pair or opener.kind == "[") or len(items) == most:
                 self.refuse_decimal_comma()
             if len(items) == most:
                 raise Mistake(f"expected {_CLOSERS[opener.kind]}, not a comma", self.peek().at)
@@ -191,11 +195,23 @@ class Grammar:
                 return Node("call", (self._bars(),), token.text, token.at)
             most = len(self.tokens) if token.text == "norm" else 1
             return Node("call", self.bracketed(most), token.text, token.at)
+        if token.text in EXTREMA and (commas := self._commas_ahead()):
+            return Node("call", self.bracketed(commas + 1, pair=commas == 1), token.text, token.at)
         if [t.kind for t in following] == ["(", "name", ")"]:
             self.applied.append((token, following[1]))
             self.index += 2
             self.take()
         return Node("name", (), token.text, token.at)
+
+    def _commas_ahead(self) -> int:
+        """Those directly inside a round bracket that opens here. Without one, max is a name."""
+        depth = commas = 0
+        for token in islice(self.tokens, self.index, None) if self.peek().kind == "(" else ():
+            depth += (token.kind in ("(", "{", "[")) - (token.kind in (")", "}", "]"))
+            if depth == 0:
+                break
+            commas += depth == 1 and token.kind == ","
+        return commas
 
     def _bars(self) -> Node:
         """The argument in log|u|, where nothing may follow that could belong to it."""

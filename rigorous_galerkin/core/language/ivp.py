@@ -7,11 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 from types import MappingProxyType
 
 from ..errors import InputError
-from ..expressions.expression import TIME, Expr, unknown, unknowns
+from ..expressions.expression import EXTREMA, TIME, Expr, build, unknown, unknowns
 from ..numerics.balls import to_fraction
 from .meaning import Meaning, Range
-from .printing import expression_node, script_text
-from .statements import read_script, unknown_names
+from .printing import expression_node, node_text, script_text, sides
+from .statements import read_script, read_value, unknown_names
 from .syntax import Node, Script, postorder
 from .tokens import Mistake, pointing_into
 
@@ -71,6 +71,36 @@ def node_in(problem: Ivp, expr: Expr) -> Node:
     """An expression in the problem's own names."""
     names = [*problem.names, *(name for name, _ in problem.parameters)]
     return expression_node(expr, names, problem.time_name)
+
+
+def parse_rule(problem: Ivp, text: str) -> tuple[Expr, str]:
+    """A step rule in the problem's names, and its text as it was read.
+
+    Unless the problem has the name U, norm(U) is the norm of all the unknowns.
+    """
+    state = dict(zip(problem.names, unknowns(len(problem.names))))
+    meaning = Meaning({problem.time_name: TIME, **state})
+    _define(read_script(problem.text), meaning, len(state))
+    meaning.extremum = build  # with abs, min(1, 1/u) would lose all its digits at large u
+    with pointing_into(text, "rule"):
+        root = read_value(text)
+        written = node_text(root)
+        for node in () if "U" in meaning.names else postorder(root):
+            if node.op == "call" and node.text == "norm" and node_text(node) == "norm(U)":
+                node.args = tuple(Node("name", (), name, node.at) for name in state)
+        rule = meaning.expression(root)
+        meaning.check_sizes()
+    return rule, written
+
+
+def uses_extrema(text: str) -> bool:
+    """Whether a problem text calls min or max."""
+    if not any(name + "(" in text for name in EXTREMA):
+        return False
+    script = read_script(text)
+    values = [s.value for s in script.growth.values()]
+    roots = [*values, *(x for _, *parts in sides(script) for x in parts if x)]
+    return any(n.op == "call" and n.text in EXTREMA for root in roots for n in postorder(root))
 
 
 def _members(script: Script) -> dict[str, object]:

@@ -2,12 +2,13 @@
 
 import operator
 from collections.abc import Callable, Mapping
+from functools import partial, reduce
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ..errors import DomainError
-from ..expressions.expression import PI, TIME, E, Expr, build, number, sqrt, walk
+from ..expressions.expression import EXTREMA, PI, TIME, E, Expr, build, number, sqrt, walk
 from ..expressions.interval_arithmetic import INTERVALS
 from ..numerics.balls import precision
 from ..numerics.interval import Interval
@@ -39,6 +40,12 @@ class Range(NamedTuple):
         return self.lower is self.upper
 
 
+def by_abs(name: str, a: Expr, b: Expr) -> Expr:
+    """min or max in a form whose kink every solver knows."""
+    both, gap = a + b, build("abs", a - b)
+    return (both + gap if name == "max" else both - gap) / 2
+
+
 class Meaning:
     """Builds expressions from the `names` in scope. Nothing built is sound before `check`."""
 
@@ -49,6 +56,7 @@ class Meaning:
         self._places: dict[Expr, int] = {}  # every part, even one that a product with 0 drops
         self._ranges: list[tuple[Range, int]] = []
         self._bits = 0
+        self.extremum: Callable[[str, Expr, Expr], Expr] = by_abs
 
     def expression(self, root: Node) -> Expr:
         built: dict[Node, Expr] = {}
@@ -98,6 +106,8 @@ class Meaning:
             if args[1].op == "number" and abs(args[1].value) > MAX_POWER:
                 raise Mistake(f"this exponent is past the limit of {MAX_POWER}", node.at)
             return args[0] ** args[1]
+        if node.op == "call" and node.text in EXTREMA:
+            return reduce(partial(self.extremum, node.text), args)
         if node.op == "call":
             return sqrt(args[0]) if node.text == "sqrt" else build(node.text, *args)
         if node.op == "mul" and node.text:
@@ -154,6 +164,14 @@ class Meaning:
 
         A start gives a constant for each symbol.
         """
+        self.check_sizes()
+        for start in starts or [{}]:
+            try:
+                self._evaluate(start, _PRECISIONS[0])
+            except Mistake:
+                self._evaluate(start, _PRECISIONS[1])
+
+    def check_sizes(self) -> None:
         sizes: dict[Expr, int] = {}
         for part in walk(self._places):
             sizes[part] = 1 + sum(sizes[arg] for arg in part.args)
@@ -162,11 +180,6 @@ class Meaning:
                     f"written out, this is past the limit of {MAX_EXPANDED} operations",
                     self._places[part],
                 )
-        for start in starts or [{}]:
-            try:
-                self._evaluate(start, _PRECISIONS[0])
-            except Mistake:
-                self._evaluate(start, _PRECISIONS[1])
 
     def _evaluate(self, start: Mapping[Expr, Expr], bits: int) -> None:
         values: dict[Expr, Interval] = {}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..expressions.expression import FUNCTIONS
+from ..expressions.expression import EXTREMA, FUNCTIONS
 
 CALLS = (*FUNCTIONS, "sqrt", "norm")
 GROWTH_NAMES = ("alpha", "beta", "delta", "gamma", "cF")
@@ -52,11 +52,13 @@ def no_function(name: str) -> str:
     """The message for a name that is used as a function."""
     from difflib import get_close_matches
 
+    if name in EXTREMA:
+        return f"{name} needs two or more arguments, as in {name}(1, u)"
     for close in get_close_matches(name[:40].lower(), CALLS, 1, 0.9):
         return f"{name} is not a function; did you mean {close}?"
     return (
         f"{name} is not a function; for a product write {name}*(...). "
-        f"The functions are {', '.join(CALLS)}"
+        f"The functions are {', '.join(CALLS + EXTREMA)}"
     )
 
 

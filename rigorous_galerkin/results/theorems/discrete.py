@@ -2,14 +2,23 @@
 
 from ...core.discrete.blowup import Claim
 from ...core.discrete.chi import paper_constant
-from ...core.discrete.rules import ScaleRule
+from ...core.discrete.rules import ScaleRule, TypedRule
+from ...core.language.printing import node_text
+from ...core.language.statements import read_value
+from ..latex import node_latex
 from ..statement import Words, exact, expression, words
 from .constants import for_all_data, growth_sentence, rational
 
 
 def sentences(claim: Claim) -> list[Words]:
     lines, rule, c = for_all_data(claim.problem), claim.rule, paper_constant(claim.scheme)
-    if isinstance(rule, ScaleRule):
+    if isinstance(rule, TypedRule):
+        node = read_value(rule.text)
+        steps = words(
+            "the steps $k = {k}$, evaluated where each step starts",
+            k=Words(node_text(node), node_latex(node)),
+        )
+    elif isinstance(rule, ScaleRule):
         steps = words(
             "the steps $k = σ‖U‖^({power})$ for $σ = {scale}$",
             power=rational(1 - rule.beta),
@@ -36,6 +45,12 @@ def sentences(claim: Claim) -> list[Words]:
         words(
             "With $c = 1$, each step meets the hypotheses of Theorem 2 on a ball, and has exactly "
             "one solution there. The norms at the nodes tend to infinity."
+        ),
+        words(
+            "The balls and the hypotheses are those of the Euclidean inner product."
+            if claim.euclidean
+            else "The balls and the hypotheses are those of an inner product in which the unknowns "
+            "are orthogonal, each with a positive weight that is constant on each step."
         ),
         words(
             "The nodes tend to a time $T$ with ${a} ≤ T ≤ {b}$.",

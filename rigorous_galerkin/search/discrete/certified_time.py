@@ -6,26 +6,35 @@ Sizes here are base-2 logarithms.
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple, TypeAlias
+
+from flint import arb, fmpq
 
 from ...core.discrete.blowup import (
     MAX_BITS,
     Claim,
     DiscreteWitness,
+    Discretisation,
     History,
     advance,
     begin,
     conclude,
+    plain_state,
+    rescale,
 )
 from ...core.discrete.constants import ProvedGrowth
-from ...core.discrete.nodes import Node
-from ...core.discrete.rules import RhoRule, Rule, ScaleRule, method_of
+from ...core.discrete.growth import ScaledField
+from ...core.discrete.nodes import Ball, Node, Step
+from ...core.discrete.rules import RhoRule, Rule, ScaleRule, TypedRule, method_of
 from ...core.discrete.system import range_of
-from ...core.discrete.tail import TailWitness
+from ...core.discrete.tail import Method, TailWitness
+from ...core.discrete.trap import TrapWitness
 from ...core.errors import Rejected, require
 from ...core.language.ivp import Ivp, has_ranges
 from ...core.language.limits import check_whole
-from ...core.numerics.balls import CRUDE_BITS, bits_for, precision, to_fmpq
+from ...core.numerics.balls import CRUDE_BITS, bits_for, largest, precision, to_fmpq
 from ...core.numerics.decimals import lower_text, nearest_text
 from ...core.numerics.dyadic import fraction_of
 from ...core.numerics.enclosure import Enclosure
@@ -34,13 +43,16 @@ from ...core.numerics.legendre import Scheme
 from ...core.theorem import Theorem
 from ..numbers import log2, log2_of
 from .certified import CertifiedStepper
-from .failure import FailedHypothesis, explain
-from .growth import obstacle
+from .failure import FailedHypothesis, StepsTooLong, explain
+from .growth import leading_degree, obstacle
 from .hypotheses import BallFinder
-from .step_log import StepLog
+from .pace import movements, pace_at, short_unit
+from .step_log import NoBlowup, StepLog
+from .step_rule import step_share
 from .stepper import Predictor
 from .tail import TailPlanner
-from .wording import OUTSIDE_THE_CLASS
+from .trap import TrapPlanner
+from .wording import OUTSIDE_THE_CLASS, SHORT_STEPS
 
 ProvedTime: TypeAlias = Theorem[Claim, DiscreteWitness]
 
@@ -49,6 +61,10 @@ _WIDEST = -8.0  # a relative radius past this starts to spoil the hypotheses
 _PASSES = 8
 _MAX_DIGITS = 2000  # with their guard bits, these fit the precision that a certificate may have
 _TAIL_ATTEMPTS = 6
+_FEW = 2  # up to this many unknowns, the growth conditions are quicker to prove than a trap
+_REBALANCE = 0.75  # octaves of k, after which the units are chosen anew
+_LEAST_SHARE = 1 / 16  # of k·rate, for balancing: a nilpotent D_uF has the rate 0
+_RESTING = 2.0**-30  # the unit of an unknown that does not move, over the largest
 
 
 class _TooCoarse(Exception):
@@ -62,7 +78,7 @@ class _Tail(NamedTuple):
     """A tail from `node`, and the time that follows if its growth constants can be proved."""
 
     node: Node[History]
-    witness: TailWitness
+    witness: TailWitness | TrapWitness
     time: Enclosure
 
 
@@ -78,8 +94,8 @@ def certified_time(
     """To `digits`, unless the ranges or the largest precision allow only fewer."""
     wanted = bits_for(check_whole(digits, "digits, for a proved discrete time,", 1, _MAX_DIGITS))
     with precision(CRUDE_BITS):
-        sigma = method_of(scheme, degree, rule).sigma.ball()
-    accuracy = wanted * 1.15 + max(0.0, -log2(sigma)) + 16  # the count of steps adds to the error
+        share = step_share(scheme, degree, rule)
+    accuracy = wanted * 1.15 + max(0.0, -share) + 16  # the count of steps adds to the error
     data = _data_bits(problem)
     for attempt in range(1, _PASSES + 1):
         accuracy = min(accuracy, MAX_BITS - _SPARE_BITS)
@@ -103,16 +119,26 @@ def _data_bits(problem: Ivp) -> float:
         )
 
 
+def _growth_planner(about: Discretisation) -> TailPlanner | None:
+    if not isinstance(about.rule, TypedRule):
+        method = method_of(about.scheme, about.degree, about.rule)
+        return TailPlanner(ScaledField(about.problem, method.beta), method)
+    if not (beta := leading_degree(about.system)) > 1:
+        return None
+    method = Method(about.scheme, about.degree, about.factor, beta)
+    return TailPlanner(ScaledField(about.problem, beta), method, about.formula)
+
+
 class _Marcher:
     """One pass at one precision. A `final` pass makes the best of what it has."""
 
     def __init__(self, first: Node[History], digits: int, log: StepLog, final: bool) -> None:
         self.node, self.digits, self.log, self.final = first, digits, log, final
-        self.field, self.rule, self.method, *_ = first.about.discretisation
-        self.planner = TailPlanner(self.field, self.method)
-        self.finder = BallFinder(first.system, log.tick)
-        self.stepper = CertifiedStepper(first.system, first.scheme, first.degree, tick=log.tick)
-        self.predictor = Predictor(self.stepper.numbers)
+        self.about = about = first.about.discretisation
+        self.planner, self.traps = _growth_planner(about), TrapPlanner(about, log.tick)
+        self.growth_trouble = ""
+        self.rebalanced = math.inf  # k, when other units were last tried
+        self._enter(first, BallFinder(first.system, log.tick))
         self.bits, self.wanted = first.bits, bits_for(digits)
         log.node, log.records = first, []
         # The tail is tried when the time left, over the time, falls to the target.
@@ -122,6 +148,12 @@ class _Marcher:
         self.failures = 0
         self.mark: tuple[float, float] | None = None  # k and the relative radius, a while ago
 
+    def _enter(self, node: Node[History], finder: BallFinder) -> None:
+        """Go on in the coordinates of this node."""
+        self.node, self.finder = node, finder
+        self.stepper = CertifiedStepper(node.system, node.scheme, node.degree, tick=self.log.tick)
+        self.predictor = Predictor(self.stepper.numbers)
+
     def finish(self) -> ProvedTime:
         try:
             return self._march()
@@ -130,12 +162,14 @@ class _Marcher:
                 raise
             trouble: Rejected = Rejected(
                 f"after {self.node.number - 1} steps the enclosure is too wide to go on, and the "
-                f"tail was not reached ({self.planner.trouble})"
+                f"tail was not reached ({self.trouble})"
                 + "; try narrower ranges"
-                * has_ranges(self.field.problem)
+                * has_ranges(self.about.problem)
             )
         except Rejected as error:
             if not self.final or not self.tails:
+                if stalled := self.log.stalled():
+                    raise NoBlowup(stalled) from None
                 raise
             trouble = error
         self.tails += self._tails()
@@ -175,35 +209,85 @@ class _Marcher:
 
     def _step(self, progress: float) -> None:
         """`progress` says how often k has halved, and with it the weight of an error."""
-        node, ball = self.node, self.finder.find(self.node)
-        if ball is None:
-            raise self._failure()
-        norm = node.state.central_norm().mid()
+        ball = self._ball()
+        node = ball.node
+        # A start near 0 says nothing about the size of the solution.
+        norm = node.state.central_norm().max(ball.bounds.kappa).mid()
         inherited = log2(node.state.radius) + log2(node.length.k * ball.bounds.L) - 7
         accuracy = self.bits - _SPARE_BITS - 0.8 * min(progress, self.wanted / self.order)
         goal = max(log2(norm) - accuracy, inherited)
         try:
-            step = self.stepper.step(ball, goal, self.predictor.guess(norm))
+            step = self._solved(ball, goal, self.predictor.guess(norm))
         except Rejected as error:
             raise Rejected(f"step {node.number}: {error}") from None
         self.predictor.record(step.enclosure.slopes.entries(), norm)
-        self.node = self.log.node = advance(step)
+        try:
+            self.node = self.log.node = advance(step)
+        except Rejected as error:
+            raise Rejected(f"step {node.number + 1}: {error}") from None
         if record := self.node.about.record:
             self.log.records.append(record)
+
+    def _solved(self, ball: Ball[History], goal: float, guess: list[arb] | None) -> Step[History]:
+        with suppress(Rejected):  # an extrapolation may be wild
+            if guess is not None:
+                return self.stepper.step(ball, goal, guess)
+        return self.stepper.step(ball, goal)
+
+    def _ball(self) -> Ball[History]:
+        """Euclidean as long as that passes. With unequal rates, k·L has no bound in that norm."""
+        node, ball = self.node, self.finder.find(self.node)
+        size, strain = (
+            log2(node.length.k),
+            float(ball.bounds.k * ball.bounds.L) if ball else math.inf,
+        )
+        is_due = node.about.coordinates.units and abs(size - self.rebalanced) > _REBALANCE
+        if node.system.dimension > 1 and (ball is None or is_due):
+            self.rebalanced = size
+            with suppress(Rejected):
+                other = rescale(node, self._units())
+                finder = BallFinder(other.system, self.log.tick)
+                better = finder.find(other)
+                if better and float(better.bounds.k * better.bounds.L) < strain:
+                    self._enter(other, finder)
+                    return better
+        if ball is None:
+            raise self._failure()
+        return ball
+
+    def _units(self) -> tuple[fmpq, ...]:
+        """Those in which each unknown moves about as far as any other."""
+        state, k = plain_state(self.node), self.node.length.k
+        moves = movements(pace_at(self.about.system, state.time, state.centre), _LEAST_SHARE / k)
+        top = largest(moves)
+        require(top > 0 and top.is_finite(), "the solution moves")
+        return tuple(short_unit(m * k if m > 0 else top * k * _RESTING) for m in moves)
 
     def _failure(self) -> Rejected:
         node, found = self.node, explain(self.finder, self.node)
         time = nearest_text(fraction_of(node.state.time), 8)
         text = f"step {node.number}, from t ≈ {time}: {found}"
         details = {"step": node.number, **found.details}
-        if found.passing is not None and isinstance(self.rule, ScaleRule):
+        if found.passing is not None and not isinstance(self.about.rule, RhoRule):
             share = found.passing / fraction_of(node.length.k.upper())
-            details["passing_scale"] = lower_text(share * Enclosure.of(self.method.sigma).lower, 3)
-            text += f"; try a scale of at most {details['passing_scale']}"
+            scale = lower_text(share * Enclosure.of(self.about.factor).lower, 3)
+            if isinstance(self.about.rule, ScaleRule):
+                details["passing_scale"] = scale
+                text += f"; try a scale of at most {scale}"
+            else:
+                text += f", which is about {scale} times what the rule gives"
         return FailedHypothesis(text, details, found.passing)
 
     def _require_growth(self) -> None:
-        if obstacle(self.field, Interval.from_ball(self.node.state.time)) is not None:
+        if self.node.system.dimension > 1 and self.traps.sees_short_steps(self.log.records):
+            raise Rejected(f"after {self.node.number - 1} steps, {SHORT_STEPS}")
+        time = Interval.from_ball(self.node.state.time)
+        barred = self.planner is not None and obstacle(self.planner.field, time) is not None
+        if (
+            barred
+            and self.node.system.dimension == 1
+            and not isinstance(self.about.rule, TypedRule)
+        ):
             raise Rejected(
                 f"after {self.node.number - 1} steps, (F, u) ≥ δ‖u‖^(1+β) seems to hold for no "
                 f"δ > 0 at large u, so the steps cannot be summed; {OUTSIDE_THE_CLASS}"
@@ -230,29 +314,45 @@ class _Marcher:
                 raise _TooCoarse(excess)
 
     def _tails(self) -> list[_Tail]:
-        found = self.planner.candidates(self.node.state)
-        return [_Tail(self.node, tail, Enclosure.of(time)) for tail, time in found]
+        return [tail for kind in self._kinds() for tail in kind]
+
+    def _kinds(self) -> list[Iterator[_Tail]]:
+        """The tails by growth conditions, and that by a trap. The likelier kind comes first."""
+        kinds = [self._by_growth(), self._by_trap()]
+        return kinds if self.node.system.dimension <= _FEW else kinds[::-1]
+
+    def _by_growth(self) -> Iterator[_Tail]:
+        state = plain_state(self.node)
+        if self.planner and obstacle(self.planner.field, Interval.from_ball(state.time)) is None:
+            for tail, time in self.planner.candidates(state):
+                yield _Tail(self.node, tail, Enclosure.of(time))
+            self.growth_trouble = self.planner.trouble
+
+    def _by_trap(self) -> Iterator[_Tail]:
+        if found := self.traps.find(self.node, self.log.records):
+            yield _Tail(self.node, found[0], Enclosure.of(found[1]))
+
+    @property
+    def trouble(self) -> str:
+        growth = self.growth_trouble and f"; by growth conditions: {self.growth_trouble}"
+        return f"by a trap: {self.traps.trouble}{growth}" if growth else self.traps.trouble
 
     def _try_tail(self, left: float) -> ProvedTime | None:
         """The theorem; or None, with the target moved to where it is worth trying again."""
         count, digits, best = self.node.number - 1, self.digits, None
-        for tail, interval in self.planner.candidates(self.node.state):
-            time = Enclosure.of(interval)
+        # Later tails of a kind have tighter constants, which are no easier to prove.
+        for tail in filter(None, (next(kind, None) for kind in self._kinds())):
+            time = tail.time
             if time.digits(digits) < digits:
                 best = time
                 break
-            if theorem := self._prove(_Tail(self.node, tail, time)):
+            if theorem := self._prove(tail):
                 return theorem
-            break  # the next has tighter constants, which are no easier to prove
         if best is None:
             self.failures += 1
             self.target = left - 12
             if self.failures >= _TAIL_ATTEMPTS:
-                raise Rejected(
-                    f"the first {count} steps are proved, but not the rest "
-                    f"({self.planner.trouble}). "
-                    f"A smaller scale may help; {OUTSIDE_THE_CLASS}"
-                )
+                raise self._no_tail(count)
             return None
         size = log2_of(max(abs(best.midpoint), best.width))
         state = self.node.state
@@ -262,14 +362,20 @@ class _Marcher:
         self.target = left - max(log2_of(best.width) - size + self.wanted, 0) / self.order - 0.25
         return None
 
+    def _no_tail(self, count: int) -> Rejected:
+        text = f"the first {count} steps are proved, but not the rest ({self.trouble})"
+        if any(sign in self.trouble for sign in ("self-mapping", "contraction", "into itself")):
+            return StepsTooLong(f"{text}. Shorter steps may help; {OUTSIDE_THE_CLASS}")
+        return Rejected(f"{text}; {OUTSIDE_THE_CLASS}")
+
     def _prove(self, tail: _Tail) -> ProvedTime | None:
-        if isinstance(self.rule, RhoRule):  # no later tail would mend this
-            covered = to_fmpq(tail.time.upper) <= self.rule.until
+        if isinstance(rule := self.about.rule, RhoRule):  # no later tail would mend this
+            covered = to_fmpq(tail.time.upper) <= rule.until
             require(
                 covered, "all steps lie in the window of the growth constants; try a smaller rho"
             )
         try:
             return conclude(tail.node, tail.witness, self.log.tick)
         except Rejected as error:
-            self.planner.trouble = str(error)
+            self.growth_trouble = str(error)
             return None

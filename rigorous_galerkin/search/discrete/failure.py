@@ -14,7 +14,11 @@ from ..numbers import log2
 from .hypotheses import BallFinder
 
 
-class FailedHypothesis(Rejected):
+class StepsTooLong(Rejected):
+    """Shorter steps may be proved."""
+
+
+class FailedHypothesis(StepsTooLong):
     """`details` are JSON values. `passing` is a step length that is proved to pass, if any."""
 
     def __init__(self, text: str, details: dict[str, object], passing: Fraction | None) -> None:

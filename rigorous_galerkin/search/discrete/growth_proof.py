@@ -28,7 +28,7 @@ from ...core.numerics.interval import End, Interval
 from ...monitor import Monitor
 from .constants import find_growth, window_end
 from .growth import Sampler, leading_degree
-from .wording import OUTSIDE_THE_CLASS, abridged
+from .wording import OTHER_RULES, OUTSIDE_THE_CLASS, abridged
 
 _QUICK = 5000  # operations spent on a proof before a counterexample is looked for
 _SIDE_DIGITS = 12
@@ -73,7 +73,7 @@ def suggested_beta(system: System) -> fmpq:
     if not beta > 1:
         raise Undecided(
             "F is not seen to have the form of ‖u‖^β with a rational β > 1, as the step rule "
-            f"needs; {OUTSIDE_THE_CLASS}"
+            f"needs; for `discrete`, {OTHER_RULES}; {OUTSIDE_THE_CLASS}"
         )
     return beta
 

@@ -8,9 +8,15 @@ from ...core.numerics.decimals import nearest_text
 from ...monitor import Monitor
 from ..numbers import log2_of
 
+_STALL = 256  # k falls by this factor, and the norm changes by one part in as many
+
 
 class TooManySteps(Rejected):
     """The march would not end within its limit of steps."""
+
+
+class NoBlowup(Rejected):
+    """The steps seem to sum while the solution stays bounded."""
 
 
 class StepLog:
@@ -47,11 +53,26 @@ class StepLog:
         pace = min(max(gained / before, 1), 2) if before > 0 else 2
         doublings = (8 * self.max_steps // count).bit_length()
         if gained * sum(pace**j for j in range(1, doublings)) < octaves_left:
+            # Steps like 1/m, or longer, have no finite sum.
+            trend = "do not seem to have a finite sum" if gained < 1.02 else "shrink only slowly"
             raise TooManySteps(
                 f"after {count} steps, at t ≈ {nearest_text(self.records[-1].t, 8)}, the norm "
                 f"seems to grow too slowly, if at all, to blow up within the limit of "
-                f"{self.max_steps} steps; take longer steps, or raise the limit"
+                f"{self.max_steps} steps, and the steps {trend}; take a rule whose steps are a "
+                "fixed share of the time left, ask for fewer digits, or raise the limit"
             )
+
+    def stalled(self) -> str | None:
+        """The reason, if the last quarter of the steps left the solution where it was."""
+        if not self.records:
+            return None
+        middle, last = self.records[len(self.records) * 3 // 4], self.records[-1]
+        if not (last.k * _STALL < middle.k and abs(last.norm - middle.norm) * _STALL <= last.norm):
+            return None
+        return (
+            f"the nodes seem to tend to t ≈ {nearest_text(last.t, 8)} while ‖U‖ stays near "
+            f"{nearest_text(last.norm, 3)}: the steps sum, but that is no blow-up"
+        )
 
     def is_due(self) -> bool:
         """Prospects are judged at each doubling of the count, once a share of the limit is used."""

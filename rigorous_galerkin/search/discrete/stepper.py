@@ -62,7 +62,7 @@ class Stepper:
         self._rules: dict[int | Panel, Rule] = {}
         self._inverse: Any = None
         self._age = 0  # of the Newton matrix, in steps
-        self.stiffness = 0.0  # the largest entry of k·D_uF that went into it
+        self.sizes = [[0.0]]  # of the entries of k·D_uF that went into it
         self._rate = 0.0  # log₂ of the factor by which an iteration last cut the error
         self._latest: tuple[Rows, Rows, Rows] = ([], [], [])  # the last path, values and sums
 
@@ -225,8 +225,8 @@ class Stepper:
                 moved = values
             pairs = zip(moved, values)
             changes.append([[float((a - b) / h * place.k) for a, b in zip(*p)] for p in pairs])
-        self.stiffness = max(abs(x) for by_output in changes for J in by_output for x in J)
-        if not math.isfinite(self.stiffness):
+        self.sizes = [[max(map(abs, J)) for J in by_output] for by_output in changes]
+        if not all(math.isfinite(x) for by_output in changes for J in by_output for x in J):
             raise BeyondFloats(
                 "the iteration does not converge: D_uF is beyond the range of floats"
             )

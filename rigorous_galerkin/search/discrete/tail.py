@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 
 from flint import arb, ctx, fmpq
 
@@ -13,10 +14,14 @@ from ...core.discrete.proposition import geometric_duration
 from ...core.discrete.system import State
 from ...core.discrete.tail import Method, TailWitness, norm_gains, tail_region, tail_time
 from ...core.errors import Rejected
+from ...core.expressions.expression import Expr
+from ...core.expressions.interval_arithmetic import INTERVALS
+from ...core.expressions.program import Program
+from ...core.expressions.scaling import s_range
 from ...core.numerics.interval import Interval
 from ...core.numerics.sphere import directions
 from .certified import CertifiedStepper
-from .growth import Sampler, loosened
+from .growth import Sampler, loosened, sample_directions
 from .hypotheses import short
 
 _SLACKS = (1.0, 0.3, 0.1, 0.02, 0.004)  # loose constants are quicker to prove, so they come first
@@ -26,8 +31,11 @@ Constants = tuple[fmpq, fmpq, fmpq]
 
 
 class TailPlanner:
-    def __init__(self, field: ScaledField, method: Method) -> None:
+    """With a typed rule in `formula`, the method's σ is replaced by its range on each tail."""
+
+    def __init__(self, field: ScaledField, method: Method, formula: Expr | None = None) -> None:
         self.field, self.method, self._sampler = field, method, Sampler(field)
+        self._rule = None if formula is None else field.scaled_rule(formula)
         self.trouble = "it was not reached"
 
     def candidates(self, state: State) -> Iterator[tuple[TailWitness, Interval]]:
@@ -65,15 +73,35 @@ class TailPlanner:
         until, radius = now, norm.lo
         for _ in range(6):
             region = tail_region(state, until, radius)
+            if self._rule is not None:
+                self.method = self.method._replace(sigma=self._sigma(self._rule, region, slack))
             constants = self._enclosed(region) if slack is None else self._guessed(region, slack)
             witness, gains = self._with_eta(TailWitness(until, radius, *constants, fmpq(0)))
             duration = geometric_duration(self.method.sigma, self.method.beta, norm, gains).hi
             if now + duration <= until and radius <= (1 - witness.eta) * norm.lo:
-                return witness
+                sigma, beta = self.method.sigma, self.method.beta
+                typed = self._rule is not None
+                return replace(witness, beta=beta, sigma=(sigma.lo, sigma.hi)) if typed else witness
             until = max(until, now + short(arb(duration) * 1.125).fmpq())
             inner = norm.lo * (1 - witness.eta) * (1 - witness.eta / 4)
             radius = min(radius, -short(arb(-inner)).fmpq())
         raise Rejected("no window of time was found that holds all the remaining steps")
+
+    def _sigma(self, rule: Program, region: Region, slack: float | None) -> Interval:
+        others = [region.times, *s_range(Interval(0, 1 / region.radius)), *self.field.system.ranges]
+        found = []
+        for y in sample_directions(self.field.system.dimension, region.sign):
+            ray = directions([Interval(fmpq(round(64 * x / max(map(abs, y))), 64)) for x in y])
+            found.append(rule.run(INTERVALS, [*others, *ray])[0])
+        sigma = reduce(Interval.hull, found)
+        if not (sigma.lo > 0 and sigma.is_bounded()):
+            raise Rejected(f"the rule is not seen to be of the order ‖U‖^({1 - self.method.beta})")
+        if slack is None:
+            return sigma
+        factor = 1 + fmpq(round(1024 * slack), 4096)
+        return Interval(
+            -short(arb(-sigma.lo / factor)).fmpq(), short(arb(sigma.hi * factor)).fmpq()
+        )
 
     def _enclosed(self, region: Region) -> Constants:
         """For one unknown, a single evaluation gives constants that are sharp in the limit."""

@@ -3,6 +3,11 @@
 from collections.abc import Sequence
 
 OUTSIDE_THE_CLASS = "`blowup` does not need the paper's growth conditions"
+OTHER_RULES = "give a rule of your own, or none to have one chosen"
+SHORT_STEPS = (
+    "the steps seem to shrink faster than the time left, and for a system their sum is proved only "
+    "if they are a fixed share of it; give no rule to have such a one chosen"
+)
 _LONGEST_LIST = 8
 
 

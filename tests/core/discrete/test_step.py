@@ -12,7 +12,7 @@ from mpmath import mp
 from rigorous_galerkin import Problem
 from rigorous_galerkin.core.discrete.hypotheses import bound_step
 from rigorous_galerkin.core.discrete.nodes import Node
-from rigorous_galerkin.core.discrete.rules import StepLength
+from rigorous_galerkin.core.discrete.rules import power_length
 from rigorous_galerkin.core.discrete.step import Length, StepWitness, prove_step, sup_bound
 from rigorous_galerkin.core.discrete.system import State, System, initial_state
 from rigorous_galerkin.core.discrete.tail import Method
@@ -70,7 +70,7 @@ def test_the_enclosure_holds_the_weak_solution(case, scheme, r, flaw, side):
     problem, radius = Problem.parse(text), fmpq(1, 512) if "start" in flaw else fmpq(0)
     with precision(80):
         system, start = System.of(problem), initial_state(problem)._replace(radius=arb(radius))
-        length = StepLength(Method(scheme, r, Interval(sigma), fmpq(beta)))(start)
+        length = power_length(Method(scheme, r, Interval(sigma), fmpq(beta)))(start)
         if flaw != "start and rule":
             length = Length.fixed(length.central.mid())
         witness = found(system, scheme, r, start, length)
@@ -177,7 +177,7 @@ def test_the_quadrature_error_alone():
 def test_a_short_step_stretches_the_start_ball_as_its_derivative_says(sign, rule, radius):
     system, sigma = System.of(Problem.parse(f"u' = {sign}*u^3; u(0) = 1")), fmpq(1, 1024)
     start = State(arb(0), [arb(1)], arb(radius))
-    length = StepLength(Method("cG", 0, Interval(sigma), fmpq(3)))(start)
+    length = power_length(Method("cG", 0, Interval(sigma), fmpq(3)))(start)
     length = length if rule else Length.fixed(arb(sigma))
     step = prove_step(system, "cG", 0, start, length, found(system, "cG", 0, start, length))
     with mp.workdps(DIGITS):
