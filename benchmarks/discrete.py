@@ -8,6 +8,8 @@ import sys
 
 from timing import run_command
 
+from rigorous_galerkin import Problem
+
 COMMAND = ["discrete", "paper", "--scheme", "dG", "--degree", "1", "--digits", "20"]
 
 
@@ -17,6 +19,15 @@ def measure(*options):
     steps = run.answer["steps"]
     print(f"{' '.join(options):34}{steps:7} steps{run.seconds:8.2f} s{run.megabytes:6.0f} MB")
     return run
+
+
+def heat(points):
+    """The seconds for each step, and the megabytes, with u² and the default rule."""
+    problem = Problem.heat("u^2", initial="100*sin(pi*x)", points=points)
+    run = run_command("discrete", problem.text, "--digits", "10")
+    assert run.answer["digits"] == 10
+    print(f"{f'heat on {points} points':34}{run.answer['steps']:7} steps{run.seconds:8.2f} s")
+    return run.seconds / run.answer["steps"], run.megabytes
 
 
 def main() -> int:
@@ -29,7 +40,17 @@ def main() -> int:
     per_step = (longer.seconds / longer.answer["steps"]) / (
         certified.seconds / certified.answer["steps"]
     )
+    (small, _), (large, heat_megabytes) = heat(7), heat(31)
+    painleve = run_command("discrete", "painleve", repeats=3)
+    by_step = certified.seconds / certified.answer["steps"]
     targets = [
+        (
+            "a step of Painlevé I, over a scalar one",
+            painleve.seconds / painleve.answer["steps"] / by_step,
+            8,
+        ),
+        ("a heat step on 31 points, over one on 7", large / small, 8),
+        ("megabytes on 31 points", heat_megabytes, 300),
         ("certified time over mpmath time", certified.seconds / approximate.seconds, 1),
         ("time for ten times the steps, over the time", 10 * per_step, 12),
         ("megabytes, at most", max(certified.megabytes, longer.megabytes), 200),

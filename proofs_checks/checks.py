@@ -2,9 +2,10 @@
 
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
 import hypothesis
@@ -18,6 +19,7 @@ from .reals import BITS
 from .truth import Truth, all_of, sufficient
 
 T = TypeVar("T")
+_SPARE_DRAWS = 3
 Status: TypeAlias = Literal["proved", "held", "evidence", "refuted", "undecided"]
 
 
@@ -123,14 +125,54 @@ class Examples:
     decide: Callable[[Any], Truth]
     count: int = 40
     evidence: bool = False  # what is decided only suggests the statement, and cannot refute it
+    distinct: Callable[[Any], Hashable] | None = None  # no two inputs agree in this
 
     def run(self, profile: Profile) -> Finding:
         count = self.count * profile.examples
+        if self.distinct is not None:
+            drawn = _drawn(self.inputs, self.distinct, count, profile.seed)
+            return Cases(self.claim, drawn, self.decide, self.evidence).run(profile)
         decide = (lambda x: sufficient(self.decide(x))) if self.evidence else self.decide
         finding = _search(self.claim, self.inputs, decide, count, profile.seed, shrink=False)
         if self.evidence and finding.status == "held":
             return replace(finding, status="evidence")
         return finding
+
+
+@dataclass(frozen=True)
+class Cases:
+    """A claim about given inputs. It is undecided unless most of them are decided."""
+
+    claim: str
+    inputs: Sequence[Any]
+    decide: Callable[[Any], Truth]
+    evidence: bool = False  # what is decided only suggests the statement, and cannot refute it
+
+    def run(self, profile: Profile) -> Finding:
+        tally: Counter[Truth] = Counter()
+        for case in self.inputs:
+            truth = _decided(self.decide, case)
+            if truth is Truth.FAILS and not self.evidence:
+                return Finding(self.claim, "refuted", tally[Truth.HOLDS], counterexample=case)
+            tally[sufficient(truth)] += 1
+        held, undecided = tally[Truth.HOLDS], tally[Truth.UNDECIDED]
+        status: Status = "evidence" if self.evidence else "held"
+        return Finding(self.claim, status if held > undecided else "undecided", held, undecided)
+
+
+@lru_cache(maxsize=4)
+def _drawn(
+    inputs: SearchStrategy[T], key: Callable[[T], Hashable], count: int, seed: int
+) -> list[T]:
+    """Inputs with different keys. Hypothesis repeats itself, so it draws more than are kept."""
+    first: dict[Hashable, T] = {}
+
+    def keep(example: T) -> Truth:
+        first.setdefault(key(example), example)
+        return Truth.HOLDS
+
+    _search("", inputs, keep, _SPARE_DRAWS * count, seed, shrink=False)
+    return list(first.values())[:count]
 
 
 def check(

@@ -8,9 +8,13 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 
+from rigorous_galerkin import InputError
+
 from . import report
 from .checks import Profile
+from .given import GivenProblem
 from .paper import STATEMENTS
+from .paper.applied import applied
 from .statement import Row, Statement
 
 PROFILES = {"default": Profile(), "deep": Profile(examples=10, degrees=2)}
@@ -29,6 +33,10 @@ def _parser() -> argparse.ArgumentParser:
         help='such as "Lemma 4" or lemma4 (default: all)',
     )
     parser.add_argument("--list", action="store_true", help="print the statements, and run nothing")
+    parser.add_argument(
+        "--problem",
+        help="run the statements that apply on this equation: text, a file or an example",
+    )
     parser.add_argument("--seed", type=int, default=0, help="for the drawn examples (default: 0)")
     parser.add_argument(
         "--profile",
@@ -62,16 +70,25 @@ def _choose(names: Sequence[str], parser: argparse.ArgumentParser) -> list[State
 def _run(statements: Sequence[Statement], arguments: argparse.Namespace) -> int:
     profile = replace(PROFILES[arguments.profile], seed=arguments.seed)
     rows: list[Row] = []
+    problem = None if arguments.problem is None else GivenProblem.read(arguments.problem)
+    reasons: dict[str, str] = {}  # why a statement does not apply
+    if problem is not None:
+        found = {statement.name: applied(statement, problem) for statement in statements}
+        statements = [x for x in found.values() if isinstance(x, Statement)]
+        reasons = {name: x for name, x in found.items() if isinstance(x, str)}
     if arguments.json:
         rows = [statement.run(profile) for statement in statements]
-        print(json.dumps(report.to_json(rows, profile, arguments.profile), indent=2))
+        given = report.given_json(problem, reasons) if problem else {}
+        print(json.dumps({**report.to_json(rows, profile, arguments.profile), **given}, indent=2))
     else:
-        print(report.HEADER, flush=True)
+        print(report.given_heading(problem) if problem else report.HEADER, flush=True)
         for statement in statements:
             rows.append(statement.run(profile))
             print(report.line(rows[-1]), flush=True)
             if arguments.verbose or rows[-1].surprises:
                 print(report.details(rows[-1]), flush=True)
+        if reasons:
+            print(report.not_applicable(reasons))
         print(report.summary(rows, profile), flush=True)
     return int(any(row.surprises for row in rows))
 
@@ -91,6 +108,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal without Greek
     try:
         return _list(statements, arguments.json) if arguments.list else _run(statements, arguments)
+    except InputError as error:
+        print(f"{parser.prog}: error: {error}", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130

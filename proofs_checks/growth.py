@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Protocol
 
 from flint import acb, fmpq
 
@@ -124,6 +125,7 @@ class GrowthProblem:
     linear: fmpq  # above −gain
     size: fmpq  # above 1
     direction: Vector
+    start = _ZERO
 
     @property
     def constants(self) -> Constants:
@@ -187,11 +189,28 @@ class GrowthProblem:
         return real(Enclosure(to_fraction(lower), to_fraction(upper)))
 
 
+class Growing(Protocol):
+    """A problem with proved constants. `size` is ‖u₀‖, and `blowup_time` counts from `start`."""
+
+    @property
+    def text(self) -> str: ...
+    @property
+    def beta(self) -> fmpq: ...
+    @property
+    def constants(self) -> Constants: ...
+    @property
+    def size(self) -> fmpq | Real: ...
+    @property
+    def start(self) -> Number: ...
+    @property
+    def blowup_time(self) -> Real: ...
+
+
 @dataclass(frozen=True)
 class Discretisation:
     """A problem, a step rule and a degree that meet the hypotheses of Proposition 2."""
 
-    problem: GrowthProblem
+    problem: Growing
     rule: StepRule
     degree: int
 
@@ -199,6 +218,12 @@ class Discretisation:
     def order(self) -> int:
         """The expected order of the error at the nodes."""
         return 2 * self.degree + 1 + (self.rule.scheme == "cG")
+
+    @property
+    def built(self) -> GrowthProblem:
+        """The problem, for a check that needs its formula."""
+        assert isinstance(self.problem, GrowthProblem)
+        return self.problem
 
     def refined(self, factor: int) -> "Discretisation":
         return replace(self, rule=self.rule.refined(factor))

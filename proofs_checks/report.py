@@ -1,10 +1,13 @@
 """The rows of a run, as a table and as JSON."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from rigorous_galerkin import GrowthConstants
+
 from .checks import Finding, Profile
+from .given import GivenProblem
 from .statement import Row
 
 _VERDICT_WIDTH = 42
@@ -38,6 +41,30 @@ def details(row: Row) -> str:
             if finding.counterexample is not None and any(finding is f for f in row.surprises):
                 lines.append(f"        counterexample: {finding.counterexample}")
     return "\n".join([*lines, ""])
+
+
+def given_heading(problem: GivenProblem) -> str:
+    lines = ["Problem: " + "; ".join(problem.text.splitlines())]
+    if isinstance(growth := problem.__dict__.get("growth"), GrowthConstants):  # if it was needed
+        side = f" on the {growth.half_line} half-line" if growth.half_line else ""
+        lines.append(f"Proved{side}: {growth.growth}. The runs have ρ = {growth.rho}.")
+    return "\n".join([*lines, HEADER])
+
+
+def not_applicable(reasons: Mapping[str, str]) -> str:
+    """One paragraph for each reason."""
+    lines = ["These do not apply:"]
+    for reason in dict.fromkeys(reasons.values()):
+        names = ", ".join(name for name, own in reasons.items() if own == reason)
+        lines += textwrap.wrap(
+            f"{names}: {reason}.", 96, initial_indent="  ", subsequent_indent="    "
+        )
+    return "\n".join(lines)
+
+
+def given_json(problem: GivenProblem, reasons: Mapping[str, str]) -> dict[str, Any]:
+    skipped = [{"name": name, "reason": reason} for name, reason in reasons.items()]
+    return {"problem": problem.text, "not_applicable": skipped}
 
 
 def summary(rows: Sequence[Row], profile: Profile) -> str:

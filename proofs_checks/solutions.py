@@ -102,7 +102,7 @@ def solve_step(problem: LocalProblem) -> StepSolution:
 @_remembered
 def first_step(case: Discretisation) -> StepSolution:
     """For a whole β, which makes the step's length rational."""
-    problem = case.problem
+    problem = case.built
     length = (case.rule.sigma * real(problem.size) ** (1 - problem.beta)).enclosure()
     if length.width:
         raise rg.Undecided("the length of the step is not known exactly")
@@ -112,7 +112,7 @@ def first_step(case: Discretisation) -> StepSolution:
 
 def confirm_weak_form(case: Discretisation, solution: StepSolution) -> Truth:
     """Whether `near` solves the weak form to 15 digits, with Arb's own rigorous quadrature."""
-    problem, u = case.problem, solution.near
+    problem, u = case.built, solution.near
     k, curve = u.step.length, [u.step.to_unit(p) for p in u.components]
     jumps = [x - problem.size * y for x, y in zip(u(0), problem.direction)]
     balls = [acb_poly(p) for p in curve]
@@ -136,7 +136,10 @@ def confirm_weak_form(case: Discretisation, solution: StepSolution) -> Truth:
 
 @dataclass(frozen=True)
 class Run:
-    """The discrete blow-up time, and the first nodes. `lengths[m]` starts at `times[m]`."""
+    """The discrete blow-up time, and the first nodes. `lengths[m]` starts at `times[m]`.
+
+    Times count from the start.
+    """
 
     total: Real
     times: list[Real]
@@ -172,7 +175,7 @@ def run(case: Discretisation) -> Run:
     if result.time is None:
         raise rg.Undecided("the run was not proved")
     with precision(64):
-        enough = arb(_GROWTH) ** max(fmpq(1), 1 / (g.beta - 1)) * case.problem.size
+        enough = arb(_GROWTH) ** max(fmpq(1), 1 / (g.beta - 1)) * real(case.problem.size).ball(0)
         records: list[rg.StepRecord] = []
         for record in result.records:
             records.append(record)
@@ -180,10 +183,11 @@ def run(case: Discretisation) -> Run:
                 break
     if len(records) < 3:
         raise rg.Undecided("the solver needed too few steps to show anything")
-    times = [_within(real(to_fmpq(x.t)), _bound(x.t_error)) for x in records]
+    start = case.problem.start
+    times = [_within(real(to_fmpq(x.t)), _bound(x.t_error)) - start for x in records]
     sizes = [_within(_euclidean(_centre(x)), _bound(x.state_error)) for x in records]
     lengths = [rule.sigma * size ** (1 - g.beta) for size in sizes[:-1]]
-    return Run(real(result.time), times, lengths, sizes, records)
+    return Run(real(result.time) - start, times, lengths, sizes, records)
 
 
 def _euclidean(x: Sequence[Real]) -> Real:

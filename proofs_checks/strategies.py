@@ -193,12 +193,26 @@ def growth_problems(draw: st.DrawFn, *, whole_beta: bool = False) -> GrowthProbl
     )
 
 
+_QUICK_DIRECTIONS = [*[(fmpq(1),), (fmpq(-1),)] * 4, (fmpq(3, 5), fmpq(-4, 5))]
+
+
 @st.composite
 def discretisations(
-    draw: st.DrawFn, *, max_degree: int = 3, coarse: bool = False, whole_beta: bool = False
+    draw: st.DrawFn,
+    *,
+    max_degree: int = 3,
+    coarse: bool = False,
+    whole_beta: bool = False,
+    quick: bool = False,
 ) -> Discretisation:
-    """The hypotheses of Proposition 2. A `coarse` rule has a large ρ, and so takes few steps."""
-    problem = draw(growth_problems(whole_beta=whole_beta))
+    """The hypotheses of Proposition 2. A `coarse` rule has a large ρ, and so takes few steps.
+
+    A `quick` problem has a whole β, and one unknown or, less often, two.
+    """
+    problem = draw(growth_problems(whole_beta=whole_beta or quick))
+    if quick:
+        direction = draw(st.sampled_from(_QUICK_DIRECTIONS))
+        problem = replace(problem, direction=direction, spin=problem.spin * (len(direction) - 1))
     constants = problem.constants
     if coarse:
         scheme = draw(schemes())

@@ -36,8 +36,10 @@ from rigorous_galerkin.search.discrete import (
     growth_proof,
     hypotheses,
     tail,
+    trap,
 )
 from rigorous_galerkin.search.discrete import constants as constants_search
+from tests.api.test_discrete_wide import backward_euler
 from tests.reference import exact
 
 SQUARE = rg.Problem.parse("u' = a*u^2; u(0) = 1; a = [1, 1 + 1e-12]")
@@ -45,6 +47,8 @@ MOST = 1 + Fraction(1, 10**12)
 LINEAR = rg.Problem.parse("u' = a*u; u(0) = 1; a = [1, 1.001]")
 CUBE = rg.Problem.parse("u' = (2 - t)*u^3; u(0) = 2")
 OTHER = rg.Problem.parse("u' = u^2/2; u(0) = 1")
+SECOND_ORDER = rg.Problem.parse("y'' = 2*y^3; y(0) = 1; y'(0) = 1")
+CUBES = rg.Problem.parse("; ".join(f"u{i}' = u{i}^3; u{i}(0) = 1" for i in range(4)))
 TRUE_GROWTH = "alpha=2,beta=3,delta=1,gamma=6,cF=1"
 FALSE_GROWTH = "alpha=2,beta=3,delta=2,gamma=6,cF=1"  # δ holds only at t = 0
 
@@ -62,6 +66,18 @@ def judge_discrete(result):
             assert abs(g**m - record.state[0]) <= record.state_error
             assert g ** (m + 1) - g**m <= record.kappa
             assert a * (g**m + record.kappa) ** 2 <= record.K
+
+
+def judge_trap(result):
+    assert (result.problem, result.rule, result.degree) == (SECOND_ORDER, "1/(10*y)", 0)
+    time = backward_euler(lambda y, v: [v, 2 * y**3], [1.0, 1.0], lambda u: 0.1 / u[0])
+    assert time in result.time and result.inner_product == "diagonal"
+
+
+def judge_gram(result):
+    """Σy⁴ is between 1/4 and 1 on the sphere."""
+    assert result.problem == CUBES and result.half_line is None
+    assert result.alpha >= 1 and result.gamma >= 3 and result.delta <= Fraction(1, 4)
 
 
 def judge_constants(result):
@@ -100,6 +116,13 @@ RUNS = {
         lambda: rg.discrete_blowup_time(SQUARE, scheme="dG", degree=0, scale="1/8", digits=3),
         judge_discrete,
     ),
+    "trap": (
+        lambda: rg.discrete_blowup_time(
+            SECOND_ORDER, degree=0, rule="1/(10*y)", digits=2, max_steps=60
+        ),
+        judge_trap,
+    ),
+    "gram": (lambda: rg.growth_constants(CUBES), judge_gram),
     "found": (lambda: rg.growth_constants(CUBE), judge_constants),
     "given": (lambda: rg.growth_constants(CUBE, growth=TRUE_GROWTH), judge_constants),
     "false": (lambda: rg.growth_constants(CUBE, growth=FALSE_GROWTH), judge_constants),
@@ -253,6 +276,59 @@ def a_tail_with_a_short_window(original, self, state):
         yield replace(witness, until=time.lo), time
 
 
+@fault(trap, "prove_trap", "trap")
+def a_trap_that_is_not_checked(original, plan, time, *arguments):
+    return Interval(time.hi)
+
+
+@fault(trap.TrapPlanner, "find", "trap")
+def a_trap_with_another_step_and_its_own_time(original, *arguments):
+    if found := original(*arguments):
+        slopes = tuple(tuple(g * 2 for g in column) for column in found[0].slopes)
+        return replace(found[0], slopes=slopes), Interval(found[1].lo)
+
+
+@fault(trap.TrapPlanner, "find", "trap")
+def a_lookalike_trap(original, *arguments):
+    if found := original(*arguments):
+        return lookalike(found[0]), Interval(found[1].lo)
+
+
+@fault(trap, "scalings", "trap")
+def other_weights(original, *arguments):
+    return [replace(x, weights=tuple(a * 2 for a in x.weights)) for x in original(*arguments)]
+
+
+@fault(certified_time, "rescale", "trap")
+def new_units_with_the_old_state(original, node, units):
+    return lookalike(original(node, units), state=node.state)
+
+
+@fault(certified_time, "short_unit", "trap")
+def units_that_are_not_exact(original, x):
+    return x
+
+
+@fault(certified_time, "plain_state", "trap")
+def a_state_left_in_its_units(original, node):
+    return node.state
+
+
+@fault(constants_search, "gram_bound", "gram")
+def flattering_gram_bounds(original, field, name, *arguments):
+    return original(field, name, *arguments) * (2 if name == "delta" else fmpq(1, 2))
+
+
+@fault(constants_search, "gram_for", "gram")
+def a_functional_for_the_radial_condition(original, *arguments):
+    return replace(original(*arguments), functional=(fmpq(1),) * 4)
+
+
+@fault(constants_search, "start_sign", "found")
+def the_other_half_line(original, problem):
+    return -original(problem)
+
+
 @fault(discrete_api, "certified_time", "discrete")
 def a_lookalike_theorem(original, *arguments):
     theorem = original(*arguments)
@@ -361,7 +437,7 @@ def test_a_fault_gives_a_true_result_or_none(owner, name, faulty, run, monkeypat
         judge(result)
 
 
-@pytest.mark.parametrize("run", ["discrete", "found", "given", "step", "march"])
+@pytest.mark.parametrize("run", ["discrete", "trap", "gram", "found", "given", "step", "march"])
 def test_without_a_fault_there_is_a_result(run):
     compute, judge = RUNS[run]
     result = compute()
@@ -412,4 +488,4 @@ def test_a_state_of_one_subject_is_refused_by_another():
     with pytest.raises(TypeError, match="fmpq"):
         constants.prove_condition(ScaledField(SQUARE, fmpq(2)), "alpha", arb(2), fmpq(1), INFINITY)
     with pytest.raises(TypeError, match="only the core"):
-        Space(None, *[identity(1)] * 3)
+        Space(None, *[identity(1)] * 4)

@@ -53,7 +53,7 @@ def _solver_finds_the_true_time(problem: GrowthProblem) -> Truth:
     return ~problem.has_blown_up(time.lower - slack) & problem.has_blown_up(time.upper + slack)
 
 
-def _psi_has_its_shape(case: tuple[Constants, fmpq, fmpq]) -> Truth:
+def psi_has_its_shape(case: tuple[Constants, fmpq, fmpq]) -> Truth:
     g, a, b = case
     end, at_zero = g.gamma / g.alpha, real(g.gamma) ** (g.beta - 1) * g.delta
     return all_of(
@@ -82,7 +82,7 @@ def _step_meets_theorem_2(case: tuple[StepRule, fmpq], stretch: fmpq | int = 1) 
 
 
 def _first_step_is_in_the_ball(case: Discretisation) -> Truth:
-    problem, solution = case.problem, first_step(case)
+    problem, solution = case.built, first_step(case)
     distance = solution.distance(scaled(problem.size, problem.direction))
     return confirm_weak_form(case, solution) & (distance <= case.rule.eta * problem.size)
 
@@ -91,7 +91,7 @@ def _factors(case: Discretisation) -> list[Real]:
     return [after / before for before, after in pairwise(run(case).sizes)]
 
 
-def _blows_up(case: Discretisation) -> Truth:
+def blows_up(case: Discretisation) -> Truth:
     rule, nodes = case.rule, run(case)
     grows = all_of(factor >= 1 + rule.c_0 * rule.rho for factor in _factors(case))
     return grows & (nodes.total <= rule.sum_of_steps(rule.c_0, case.problem.size))
@@ -102,12 +102,12 @@ def _discrete_time_is_early(case: Discretisation) -> Truth:
 
 
 def _stays_below(case: Discretisation, with_varsigma: bool = True) -> Truth:
-    zero = scaled(0, case.problem.direction)
+    zero = scaled(0, case.built.direction)
     factor = case.rule.varsigma if with_varsigma else 1
     return first_step(case).distance(zero) <= factor * case.problem.size
 
 
-def _nodes_stay_below(case: Discretisation) -> Truth:
+def nodes_stay_below(case: Discretisation) -> Truth:
     return all_of((factor >= 1) & (factor <= case.rule.varsigma) for factor in _factors(case))
 
 
@@ -119,7 +119,7 @@ def _tends_to_mu(case: tuple[StepRule, fmpq], factor: fmpq | int = 1) -> Truth:
     return (lower <= total) & (total <= mu * (1 + rule.c_0 * rule.rho) ** g.beta)
 
 
-def _is_uniformly_bounded(case: Discretisation) -> Truth:
+def is_uniformly_bounded(case: Discretisation) -> Truth:
     rule, beta = case.rule, case.problem.beta
     bound = rule.mu * (1 + rule.c_0 * rule.rho_0) ** beta * real(case.problem.size) ** (1 - beta)
     return run(case).total <= bound
@@ -137,7 +137,7 @@ def _grows_more_slowly(values: dict[str, str]) -> Truth:
     return _grows_slowly(Discretisation(problem, rule, 1), ALMOST)
 
 
-def _times_are_bounded_below(case: Discretisation) -> Truth:
+def times_are_bounded_below(case: Discretisation) -> Truth:
     rule, nodes = case.rule, run(case)
     most = 1 + rule.c_1 * rule.rho
     ratio, first = most ** (1 - case.problem.beta), nodes.lengths[0]
@@ -184,7 +184,7 @@ STATEMENTS = [
             Examples(
                 "Ψ(0), the decrease, the pole, and a zero between δ/(2α) and δ/α",
                 _PSI_CASES,
-                _psi_has_its_shape,
+                psi_has_its_shape,
             )
         ],
         [
@@ -211,7 +211,7 @@ STATEMENTS = [
             Examples(
                 "the rule's step meets the hypotheses of Theorem 2", _rules(), _step_meets_theorem_2
             ),
-            Examples("a whole run grows and ends as the proof says", RUNS, _blows_up, RUN_COUNT),
+            Examples("a whole run grows and ends as the proof says", RUNS, blows_up, RUN_COUNT),
         ],
         [
             Examples(
@@ -234,7 +234,7 @@ STATEMENTS = [
         "held",
         [
             Examples("the maximum over a certified step", _STEPS, _stays_below, _STEP_COUNT),
-            Examples("nodal norms rise, by at most ς a step", RUNS, _nodes_stay_below, RUN_COUNT),
+            Examples("nodal norms rise, by at most ς a step", RUNS, nodes_stay_below, RUN_COUNT),
         ],
         [Examples("with ς = 1", _STEPS, partial(_stays_below, with_varsigma=False), _STEP_COUNT)],
     ),
@@ -252,7 +252,7 @@ STATEMENTS = [
             Examples(
                 "certified times obey a bound that is free of ρ",
                 RUNS,
-                _is_uniformly_bounded,
+                is_uniformly_bounded,
                 RUN_COUNT,
             ),
         ],
@@ -267,7 +267,7 @@ STATEMENTS = [
             Examples("the factor of a certified step", _STEPS, _grows_slowly, _STEP_COUNT),
             Examples("C₀ ≤ C₁", _rules(), lambda case: case[0].c_0 <= case[0].c_1),
             Examples(
-                "the factors and nodes of a whole run", RUNS, _times_are_bounded_below, RUN_COUNT
+                "the factors and nodes of a whole run", RUNS, times_are_bounded_below, RUN_COUNT
             ),
         ],
         [Computation("with 0.99·C₁, for u' = |u|·u and ρ = 1/1000", _grows_more_slowly)],

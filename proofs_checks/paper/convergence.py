@@ -3,19 +3,26 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
+from operator import attrgetter
 
 from flint import fmpq
 
-from ..checks import Computation, Examples
+import rigorous_galerkin as rg
+
+from ..checks import Check, Computation, Examples
 from ..growth import Constants, Discretisation, StepRule
 from ..reals import Real, real
 from ..solutions import nodal_error, run
 from ..statement import Statement
+from ..strategies import discretisations
 from ..truth import Truth, all_of
 from .blowup import RUN_COUNT, RUNS
 
 _REFINEMENT = 4
-_LIMIT_COUNT = 3  # each example takes a second, longer run
+# Each example takes a second, longer run. The three statements draw the same ones, and share it.
+_LIMITS, _LIMIT_COUNT = discretisations(max_degree=1, coarse=True, quick=True), 26
+_PROBLEM_TEXT = attrgetter("problem.text")
+_TRUE_DIGITS = 8
 _Error = Callable[[Discretisation], Real]
 
 
@@ -31,15 +38,41 @@ def _falls(error: _Error, order: fmpq | int, case: Discretisation) -> Truth:
     return error(case.refined(_REFINEMENT)) <= error(case) / real(_REFINEMENT) ** order
 
 
-def _convergence(name: str, says: str, what: str, error: _Error) -> Statement:
-    halves, cubic = partial(_falls, error, fmpq(1, 2)), partial(_falls, error, 3)
-    claim = f"dividing ρ by 4 at least halves {what}"
+def lemma_3(case: Discretisation) -> Truth:
+    return _falls(_error_at_half_time, fmpq(1, 2), case)
+
+
+def theorem_3(case: Discretisation) -> Truth:
+    return _falls(_error_of_the_time, fmpq(1, 2), case)
+
+
+def _true_time_is_proved(case: Discretisation) -> Truth:
+    """The closed form, against which the errors are taken, meets the solver's enclosure."""
+    time = real(rg.blowup_time(case.problem.text, digits=_TRUE_DIGITS).time)
+    return abs(time - case.problem.blowup_time) <= time * fmpq(100, 10**_TRUE_DIGITS)
+
+
+def _on_limits(
+    claim: str, decide: Callable[[Discretisation], Truth], evidence: bool = True
+) -> Examples:
+    return Examples(claim, _LIMITS, decide, _LIMIT_COUNT, evidence, _PROBLEM_TEXT)
+
+
+def _convergence(
+    name: str,
+    says: str,
+    what: str,
+    halves: Callable[[Discretisation], Truth],
+    error: _Error,
+    *further: Check,
+) -> Statement:
+    claim, cubic = f"dividing ρ by 4 at least halves {what}", partial(_falls, error, 3)
     return Statement(
         name,
         says,
         "evidence",
-        [Examples(claim, RUNS, halves, _LIMIT_COUNT, evidence=True)],
-        [Examples("the error falls like ρ³ at every degree", RUNS, cubic, _LIMIT_COUNT)],
+        [_on_limits(claim, halves), *further],
+        [Examples("the error falls like ρ³ at every degree", _LIMITS, cubic, _LIMIT_COUNT)],
     )
 
 
@@ -68,7 +101,7 @@ def _lemma_4_as_printed(values: dict[str, str]) -> Truth:
     return ~hypotheses | (real(g) ** m <= bound)
 
 
-def _lemma_4_corrected(case: Discretisation, sign: int = 1) -> Truth:
+def lemma_4_corrected(case: Discretisation, sign: int = 1) -> Truth:
     """At each node, with the hardest T₀, which is the node itself."""
     rule, nodes = case.rule, run(case)
     exponent, twice_mu = sign / (1 - case.problem.beta), 2 * rule.mu
@@ -78,7 +111,7 @@ def _lemma_4_corrected(case: Discretisation, sign: int = 1) -> Truth:
     return all_of(size <= ((nodes.total - t) / twice_mu) ** exponent for t, size in pairs)
 
 
-def _lemma_5(case: Discretisation) -> Truth:
+def lemma_5(case: Discretisation) -> Truth:
     """The first node past A = 2‖u₀‖ is not too large, and ν/2 before the discrete time."""
     rule, g, size = case.rule, case.rule.constants, case.problem.size
     reach = real(2) ** (rule.c_1 / rule.c_0) * size
@@ -100,7 +133,7 @@ def _level_is_reached_early(case: Discretisation) -> Truth:
     return nodes.times[-1] <= nodes.total / 2
 
 
-def _algorithm_1(case: Discretisation, within_tolerance: bool = False) -> Truth:
+def algorithm_1(case: Discretisation, within_tolerance: bool = False) -> Truth:
     """With τ just at step m, the loop returns t_m."""
     rule, nodes = case.rule, run(case)
     q = (1 + rule.c_0 * rule.rho) ** (1 - case.problem.beta)
@@ -116,6 +149,7 @@ STATEMENTS = [
         "If F is also Lipschitz near 0, the error up to a fixed time before both blow-ups is at "
         "most C·√ρ. The constant C is not given.",
         "the error near T∞/2",
+        lemma_3,
         _error_at_half_time,
     ),
     Statement(
@@ -130,16 +164,12 @@ STATEMENTS = [
         "Lemma 4 corrected",
         "The same with T̃(ρ_l) in place of T_sup, for each l with T̃(ρ_l) > T₀.",
         "held",
-        [
-            Examples(
-                "the bound at the nodes of a certified run", RUNS, _lemma_4_corrected, RUN_COUNT
-            )
-        ],
+        [Examples("the bound at the nodes of a certified run", RUNS, lemma_4_corrected, RUN_COUNT)],
         [
             Examples(
                 "with the exponent 1/(β−1), as the proof of Theorem 3 quotes it",
                 RUNS,
-                partial(_lemma_4_corrected, sign=-1),
+                partial(lemma_4_corrected, sign=-1),
                 RUN_COUNT,
             )
         ],
@@ -149,30 +179,24 @@ STATEMENTS = [
         "For each level A > ‖u₀‖ there are a sequence ρ_l → 0 and a time T₀ < T_inf by which each "
         "run has a node with A ≤ ‖U‖ ≤ 2·(A/‖u₀‖)^(C₁/C₀)·‖u₀‖.",
         "evidence",
-        [
-            Examples(
-                "such a node lies ν/2 before T̃, for two ρ",
-                RUNS,
-                _lemma_5,
-                _LIMIT_COUNT,
-                evidence=True,
-            )
-        ],
-        [Examples("T₀ = T̃/2 serves for every A", RUNS, _level_is_reached_early, _LIMIT_COUNT)],
+        [_on_limits("such a node lies ν/2 before T̃, for two ρ", lemma_5)],
+        [Examples("T₀ = T̃/2 serves for every A", _LIMITS, _level_is_reached_early, _LIMIT_COUNT)],
     ),
     _convergence(
         "Theorem 3",
         "Under the hypotheses of Lemma 3, and with bounded degrees, the discrete blow-up time "
         "tends to the true one as ρ → 0.",
         "the error of the time",
+        theorem_3,
         _error_of_the_time,
+        _on_limits("the solver proves the same true time", _true_time_is_proved, evidence=False),
     ),
     Statement(
         "Algorithm 1",
         "The loop ends for every tolerance τ. Not in the paper: its result lies below the discrete "
         "time by at most τ·q/(1 − q), where q = (1 + C₀ρ)^(1−β).",
         "held",
-        [Examples("steps shrink by q, and the bound holds", RUNS, _algorithm_1, RUN_COUNT)],
-        [Examples("by at most τ", RUNS, partial(_algorithm_1, within_tolerance=True), RUN_COUNT)],
+        [Examples("steps shrink by q, and the bound holds", RUNS, algorithm_1, RUN_COUNT)],
+        [Examples("by at most τ", RUNS, partial(algorithm_1, within_tolerance=True), RUN_COUNT)],
     ),
 ]

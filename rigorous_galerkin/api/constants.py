@@ -31,7 +31,9 @@ def growth_constants(
         with monitor.stoppable(), precision(BITS):
             proved = prove_constants(problem, given, chosen, monitor)
             chosen = admissible(proved.growth, initial_norm(problem.initial), chosen)
-            theorem = conclude(proved, chosen)
+            theorem = conclude(
+                proved, chosen, lambda: monitor.tick(lambda: "proving the Lipschitz conditions")
+            )
             claim = theorem.claim
             require_asked((claim.problem, claim.growth), (problem, given or claim.growth))
             return proved_constants(theorem)

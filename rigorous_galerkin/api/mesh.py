@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
-from ..core.discrete.mesh import Mesh
+from ..core.discrete.mesh import BASIS_BITS, Mesh
 from ..core.discrete.spaces import Space, identity
 from ..core.errors import InputError, Rejected
 from ..core.expressions.expression import Expr
@@ -13,8 +13,6 @@ from ..core.numerics.balls import precision
 from ..core.numerics.legendre import Scheme
 from ..problems.inputs import constant
 from .options import positive
-
-_BITS = 1024  # at which a basis must be seen to be independent
 
 
 def read_mesh(
@@ -31,7 +29,7 @@ def read_mesh(
     inner = identity(n) if gram is None else _matrix(gram, n, "gram")
     if len(inner) != n or any(inner[i][j] is not inner[j][i] for i in range(n) for j in range(i)):
         raise InputError(f"gram must be a symmetric {n} × {n} matrix")
-    with precision(_BITS):
+    with precision(BASIS_BITS):
         try:
             whole = Space.whole(inner)
         except Rejected:

@@ -25,6 +25,7 @@ COMMANDS = [
     "discrete",
     "constants",
     "step",
+    "march",
     "study",
     "sweep",
     "verify",

@@ -39,6 +39,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="X,...",
         help="take the steps k = X·‖U‖^(1−β) (default: seven values for which they pass)",
     )
+    parser.add_argument(
+        "--rule", metavar="K", help='take the steps k = X·K for each scale X, as in "exp(-u)"'
+    )
     add_growth(parser)
     parser.add_argument("--beta", metavar="B", help="the β of --scale (default: read from F)")
     parser.add_argument("--certify", action="store_true", help="prove every row")
@@ -52,4 +55,6 @@ def run(arguments: argparse.Namespace) -> object:
     problem = load_problem(arguments.problem)
     names = ("schemes", "degrees", "rho", "scale", "growth", "beta", "certify")
     settings = {name: getattr(arguments, name) for name in names}
+    if arguments.rule is not None:  # without one, the default folder keeps its name
+        settings["rule"] = arguments.rule
     return study(problem, **settings, **batch_options(arguments, problem.text, settings))

@@ -1,10 +1,11 @@
 """The result of `growth_constants`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from ..core.certificates.certificate import Certificate
+from ..core.certificates.constants import write_lipschitz, write_sign
 from ..core.discrete.constants import Claim, EmptyWitness
 from ..core.discrete.growth import CONDITIONS
 from ..core.discrete.nodes import require_type
@@ -40,6 +41,8 @@ class GrowthConstants(Result):
     """Proved for ‖u‖ ≥ cF and from the start to `until`, which is None for all times.
 
     Every ρ in (0, rho_max] is admissible. `time` holds the true blow-up time.
+    With a `half_line`, "positive" or "negative", they are proved only there. `two_point` and
+    `lipschitz_inside` say whether the further hypotheses of the paper's Theorem 3 are proved.
     """
 
     problem: Problem
@@ -57,6 +60,10 @@ class GrowthConstants(Result):
     cG: SchemeConstants
     dG: SchemeConstants
     status: str = "proved"
+    half_line: str | None = None
+    two_point: bool = False
+    lipschitz_inside: bool = False
+    _witness: EmptyWitness = field(default=EmptyWitness(), compare=False)
 
     @property
     def growth(self) -> str:
@@ -75,6 +82,9 @@ class GrowthConstants(Result):
             "status": self.status,
             **{name: str(value) for name, value in self._growth()._asdict().items()},
             "until": until_text(self.until),
+            "half_line": self.half_line,
+            "two_point": self.two_point,
+            "lipschitz_inside": self.lipschitz_inside,
             **self.time.to_json(_DIGITS),
             "psi_zero": self.psi_zero.to_json(2 * _DIGITS),
             "rho_max": lower_text(self.rho_max, _DIGITS),
@@ -93,11 +103,13 @@ class GrowthConstants(Result):
 
         window = "on" if self.until is None else f"up to time {until_text(self.until)}"
         region = "‖u‖ ≥ cF" if self.cF else "u ≠ 0"
+        if self.half_line:
+            region += f" on the {self.half_line} half-line, which the solution never leaves,"
         lines = [
             heading(self.problem),
             f"Proved{for_all_data(self.problem)}: {self.growth}",
             f"For {region} from the start {window}: " + ", ".join(CONDITIONS.values()) + ".",
-            f"The last is the paper's Lipschitz condition for points joined within {region}.",
+            *self._lipschitz_lines(),
             f"Ψ is 0 at ρ ≈ {near(self.psi_zero)}. "
             f"Every ρ in (0, {lower_text(self.rho_max, _DIGITS)}] is admissible.",
             f"The true blow-up time lies in {between(self.time)}.",
@@ -111,16 +123,31 @@ class GrowthConstants(Result):
             )
         return "\n".join(lines)
 
+    def _lipschitz_lines(self) -> list[str]:
+        points = "any two such points" if self.two_point else "points joined within that region"
+        parts = ("for all pairs of points", self.two_point), ("for ‖u‖ ≤ cF", self.lipschitz_inside)
+        missing = " or ".join(name for name, proved in parts if not proved)
+        return [
+            f"The paper's Lipschitz condition holds for {points}.",
+            f"Theorem 3 needs more: no Lipschitz condition is proved {missing}."
+            if missing
+            else "F is also Lipschitz for ‖u‖ ≤ cF, so Theorem 3's hypotheses on F hold"
+            + " on this half-line" * bool(self.half_line)
+            + (" in this window." if self.until is not None else "."),
+        ]
+
     def _certificate(self) -> Certificate:
         times = (("cG", self.cG.time), ("dG", self.dG.time))
         claim = {
             **self.time.to_json(_DIGITS),
             "growth": self.growth,
             "until": until_text(self.until),
+            **({"half_line": self.half_line} if self.half_line else {}),
+            **write_lipschitz(self.two_point, self.lipschitz_inside),
             "rho": self.rho,
             **{name: time.to_json(_DIGITS) for name, time in times if time},
         }
-        return Certificate("constants", self.problem.text, claim, EmptyWitness())
+        return Certificate("constants", self.problem.text, claim, self._witness)
 
 
 def proved_constants(theorem: Theorem[Claim, EmptyWitness]) -> GrowthConstants:
@@ -140,6 +167,10 @@ def proved_constants(theorem: Theorem[Claim, EmptyWitness]) -> GrowthConstants:
         time=claim.time,
         cG=SchemeConstants(*numbers.cG, times.get("cG")),
         dG=SchemeConstants(*numbers.dG, times.get("dG")),
+        half_line=write_sign(claim.sign).get("half_line"),
+        two_point=claim.two_point,
+        lipschitz_inside=claim.inside,
+        _witness=theorem.witness,
     )
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from ..core.certificates.certificate import Certificate
+from ..core.certificates.constants import write_sign
 from ..core.discrete.blowup import Claim, DiscreteWitness
 from ..core.discrete.nodes import require_type
 from ..core.discrete.record import StepRecord
@@ -60,6 +61,7 @@ class DiscreteBlowup(Result):
     inner_product: Literal["euclidean", "diagonal"] = "euclidean"
     chosen: bool = field(default=False, compare=False)  # the step rule was not given
     true_time: Enclosure | None = None
+    half_line: str | None = None  # with rho: the only side on which its constants are proved
 
     @property
     def error(self) -> Enclosure | None:
@@ -93,6 +95,8 @@ class DiscreteBlowup(Result):
         rule = {"scale": self.scale, "beta": str(self.beta)}
         if self.rho is not None:
             rule = {"rho": self.rho, "growth": self.growth}
+        if self.half_line:
+            rule["half_line"] = self.half_line
         if self.rule is not None:
             rule = {"rule": self.rule}
         if self.inner_product != "euclidean":
@@ -126,7 +130,8 @@ class DiscreteBlowup(Result):
 
     def _steps_text(self) -> str:
         if self.rho is not None:
-            return f"the steps of Proposition 2 for rho = {self.rho} and {self.growth}"
+            side = f" on the {self.half_line} half-line" if self.half_line else ""
+            return f"the steps of Proposition 2 for rho = {self.rho} and {self.growth}{side}"
         return (
             f"k = {self.rule}" if self.beta is None else f"k = ({self.scale})·‖U‖^({1 - self.beta})"
         )
@@ -142,7 +147,7 @@ class DiscreteBlowup(Result):
         ]
         if self.inner_product == "diagonal":
             lines.append(
-                "They hold in an inner product Σ xᵢyᵢ/mᵢ², with units mᵢ > 0 for each step."
+                "They hold in an inner product that weighs the unknowns anew for each step."
             )
         if self.true_time is not None and self.error is not None:
             lower, upper = self.error.decimals(self._error_digits(self.error))
@@ -192,7 +197,8 @@ def unanswered(
     if isinstance(rule, ScaleRule):
         return replace(blank, scale=expression_text(rule.scale))
     rho, until = expression_text(rule.rho), window_end(rule.until)
-    return replace(blank, rho=rho, growth=rule.growth.text(), _until=until)
+    side = write_sign(rule.sign).get("half_line")
+    return replace(blank, rho=rho, growth=rule.growth.text(), _until=until, half_line=side)
 
 
 def proved_time(theorem: Theorem[Claim, DiscreteWitness], asked: int) -> DiscreteBlowup:

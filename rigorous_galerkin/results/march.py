@@ -1,12 +1,14 @@
 """The result of `march`: a piecewise polynomial."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..core.certificates.certificate import Certificate
+from ..core.certificates.march import Steps, write_steps
 from ..core.discrete.dense import Piece, Piecewise
-from ..core.discrete.march import Claim
+from ..core.discrete.march import Claim, MarchWitness
 from ..core.discrete.mesh import Mesh
 from ..core.discrete.nodes import require_type
 from ..core.discrete.record import StepRecord
@@ -52,6 +54,8 @@ class GalerkinSolution(Result):
     _pieces: tuple[Piece, ...]
     _bits: int
     _has_spaces: bool = field(default=False, compare=False)
+    _mesh: str | None = field(default=None, compare=False)  # the JSON of a certificate's claim
+    _witness: MarchWitness | None = field(default=None, compare=False)
 
     @property
     def steps(self) -> int:
@@ -152,17 +156,23 @@ class GalerkinSolution(Result):
         return "\n".join([*lines, *([f"Note: {self.reason}"] if self.reason else [])])
 
     def _certificate(self) -> Certificate:
-        raise InputError("the result of `march` has no certificate, even when it is proved")
+        if self.status != "proved":
+            return super()._certificate()
+        if self._mesh is None or self._witness is None or not isinstance(self.problem, Problem):
+            raise InputError("this result was stored without its certificate: run `march` again")
+        claim = {**json.loads(self._mesh), "state": self.to_json()["state"]}
+        return Certificate("march", self.problem.text, claim, self._witness)
 
 
-def proved_solution(theorem: Theorem[Claim, None], asked: int) -> GalerkinSolution:
+def proved_solution(theorem: Theorem[Claim, MarchWitness], asked: int) -> GalerkinSolution:
     require_type(theorem, Theorem)
     claim = theorem.claim
     cause = "range of the data" if has_ranges(claim.problem) else "precision"
     digits, reason = _digits(claim.digits, asked, cause)
     parts = claim.nodes, claim.records, claim.pieces, claim.bits, claim.mesh.spaces[0] is not None
+    proof = json.dumps(write_steps(Steps.of(claim.mesh))), theorem.witness
     return GalerkinSolution(
-        public(claim.problem), claim.mesh.scheme, "arb", "proved", digits, reason, *parts
+        public(claim.problem), claim.mesh.scheme, "arb", "proved", digits, reason, *parts, *proof
     )
 
 

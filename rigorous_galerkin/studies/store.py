@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
 from ..core.errors import InputError
+from ..core.language.ivp import uses_extrema
 from ..core.language.printing import script_text
 from ..core.language.statements import read_script
 from ..core.language.varying import variables
@@ -25,6 +26,7 @@ from ..problems.problem import Problem
 from ..results.files import PathLike
 
 FORMATS = {"study": 1, "sweep": 2}  # that are written. A sweep of format 1 lists its first values.
+_WITH_FORMULAS = 2  # the format for a step rule, or a problem that calls min or max
 JOURNAL = "rows.jsonl"
 Row: TypeAlias = dict[str, Any]
 _HEADER = re.compile(rb'{"format":[0-9]+,"kind":"(study|sweep)"')
@@ -130,7 +132,9 @@ def _opened(
         with stream:
             _lock(stream, folder)
             store = Store(folder, stream)
-            header = {"format": FORMATS[kind], "kind": kind, "problem": problem.text}
+            has_formulas = "formula" in settings or uses_extrema(problem.text)
+            version = max(FORMATS[kind], _WITH_FORMULAS if has_formulas else 1)
+            header = {"format": version, "kind": kind, "problem": problem.text}
             store._load({**header, **settings}, varies)
             _sync(folder)
             try:

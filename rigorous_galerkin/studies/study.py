@@ -8,17 +8,20 @@ from itertools import product
 
 from ..api.options import GrowthOption, positive, provable, read_growth, read_scheme
 from ..core.certificates.claims import read_enclosure
+from ..core.discrete.constants import BITS
 from ..core.errors import InputError
 from ..core.language.ivp import has_ranges
 from ..core.language.limits import check_degree
+from ..core.numerics.balls import precision
 from ..core.numerics.legendre import Scheme
 from ..monitor import Progress
 from ..problems.inputs import constant, rational
 from ..problems.problem import Problem
 from ..results.files import PathLike
+from ..search.discrete.step_rule import typed_rule
 from .batch import Batch
 from .store import Row, Store, open_store
-from .study_plan import make_plan
+from .study_plan import chosen_formula, make_plan
 from .study_point import Point, expected_order, measure
 from .study_result import Study, is_unsettled, study_row, with_orders
 from .values import MAX_ROWS, distinct, positions
@@ -36,6 +39,7 @@ def study(
     degrees: int | Iterable[int] = (0, 1, 2, 3),
     rho: Iterable[object] | None = None,
     scale: Iterable[object] | None = None,
+    rule: str | None = None,
     growth: GrowthOption = None,
     beta: object = None,
     certify: bool = False,
@@ -49,40 +53,51 @@ def study(
 
     By default there are seven scales, each √2 times the next, from the largest power of 2 whose
     steps pass. A method whose order has not settled by then gets up to three smaller ones.
+    With `rule`, the steps are each scale times that expression.
     With `certify`, each row is proved or undecided; without, it may be approximate.
     The remaining options are those of `sweep`.
     """
-    batch, rule = Batch(jobs, executor, time_limit, progress), "scale" if rho is None else "rho"
-    if rho is not None and scale is not None:
-        raise InputError("give one step rule: either rho or scale")
+    batch = Batch(jobs, executor, time_limit, progress)
+    varied = "scale" if rho is None else "rho"
+    if rho is not None and (scale is not None or rule is not None):
+        raise InputError(
+            "give one step rule: either rho, or scale and perhaps a rule for it to multiply"
+        )
+    if rule is not None and (beta is not None or growth is not None):
+        raise InputError("beta and growth go with scale or rho; a rule is complete without them")
 
-    def read(_: Progress) -> tuple[Problem, list[Scheme], list[int], list[str] | None, Row]:
+    def read(progress: Progress) -> tuple[Problem, list[Scheme], list[int], list[str] | None, Row]:
         parsed = provable(problem)
         if has_ranges(parsed):
             raise InputError("a study needs single values: with a range there is no one true time")
         names = sorted(distinct(schemes, "the schemes", read_scheme))
         orders = sorted(distinct(degrees, "the degrees", check_degree))
-        sizes = _read_sizes(scale if rho is None else rho, rule)
+        sizes = _read_sizes(scale if rho is None else rho, varied)
         constants = {} if beta is None else {"beta": str(rational(beta, "beta"))}
         if growth is not None and (given := read_growth(parsed, growth)):
             constants["growth"] = given.text()
+        if rule is not None:
+            with precision(BITS):
+                constants["formula"] = typed_rule(parsed, rule).text
+        elif rho is None and not constants and (chosen := chosen_formula(parsed, progress)):
+            constants["formula"] = chosen
         return parsed, names, orders, sizes, constants
 
     problem, names, orders, sizes, constants = batch.prepare(read)
     methods = list(product(names, orders))
     if len(methods) * len(sizes or ()) > MAX_ROWS:
         raise InputError(f"a study has at most {MAX_ROWS} rows")
-    settings = {"schemes": names, "degrees": orders, "rule": rule, "sizes": sizes, **constants}
+    settings = {"schemes": names, "degrees": orders, "rule": varied, "sizes": sizes, **constants}
     with open_store(out, "study", problem, {**settings, "certify": bool(certify)}) as store:
         if _PLAN not in store.rows:
             order = max(expected_order(*method) for method in methods)
-            planning = partial(make_plan, problem, rule, sizes, constants, order)
+            planning = partial(make_plan, problem, varied, sizes, constants, order)
             store.add(_PLAN, batch.prepare(planning))
         planned = store.rows[_PLAN]["sizes"]
-        grid = batch.prepare(lambda _: positions(constant(x, rule) for x in planned))
+        grid = batch.prepare(lambda _: positions(constant(x, varied) for x in planned))
         grids: _Grids = {method: dict(zip(planned, grid.values())) for method in methods}
         for extra in range(_MOST_EXTRA_SIZES + 1):
-            result, cause = _tabulate(problem, rule, grids, bool(certify), batch, store)
+            result, cause = _tabulate(problem, varied, grids, bool(certify), batch, store)
             if cause or sizes or extra == _MOST_EXTRA_SIZES:
                 break
             if not batch.prepare(partial(_extend, grids, result), result):

@@ -23,12 +23,14 @@ class Point(NamedTuple):
     problem: str
     scheme: str
     degree: int
-    rule: dict[str, str]  # rho or scale, with growth or beta
+    rule: dict[str, str]  # rho or scale, with growth, beta or a formula
 
     def run(self, arithmetic: Any, digits: int, progress: Progress, **more: Any) -> DiscreteBlowup:
         """An undecided run is returned too, unless there is no step rule at all."""
         progress(f"{self.scheme}({self.degree}) in {arithmetic}")  # raises if time has run out
         options: dict[str, Any] = {"scheme": self.scheme, "degree": self.degree, **self.rule}
+        if formula := options.pop("formula", None):
+            options["rule"] = f"({options.pop('scale')})*({formula})"
         try:
             return discrete_blowup_time(
                 self.problem,
@@ -86,8 +88,7 @@ def measure(point: Point, known: Row, certify: bool, progress: Progress) -> Row:
     digits = digits_needed(expected_order(point.scheme, point.degree), _shrinkage(floats))
     run, error = floats, None if floats.value is None else _Error.of(floats, truth)
     if certify or not (error and error.is_resolved()):
-        # In more dimensions the proof of the growth conditions can take very long.
-        arithmetics = ["arb"] if certify or len(floats.problem.names) <= 2 else []
+        arithmetics = ["arb"]
         if not certify and (error or floats.limit == "floats"):
             arithmetics.append("mpmath")
         for arithmetic in arithmetics:

@@ -168,7 +168,9 @@ class Study(TableResult):
     def _heading(self) -> list[str]:
         sizes = [row.exact for row in sorted(self.rows, key=lambda row: row.size)]
         rule = f"Proposition 2 with {self._constants.get('growth')}"
-        if self.rule == "scale":
+        if "formula" in self._constants:
+            rule = f"k = scale·({self._constants['formula']})"
+        elif self.rule == "scale":
             rule = f"k = scale·‖U‖^({1 - Fraction(self._constants['beta'])})"
         return [
             problem_heading(self.problem),

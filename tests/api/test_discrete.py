@@ -165,7 +165,7 @@ def test_a_black_box(arithmetic, exp, digits):
 @pytest.mark.parametrize(
     ("problem", "options", "message"),
     [
-        (SQUARE, {}, "one step rule"),
+        (SQUARE, {"scale": 1, "rule": "1/u"}, "one step rule"),
         (SQUARE, {"rho": 1, "scale": 1}, "one step rule"),
         (SQUARE, {"scale": 0}, "positive"),
         (SQUARE, {"scale": 1, "beta": 1}, "above 1"),

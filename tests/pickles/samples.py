@@ -67,6 +67,10 @@ def samples():
         "discrete": rg.discrete_blowup_time("square", scale="1/5", digits=2, **METHOD),
         "discrete-rho": rg.discrete_blowup_time(CUBE, rho="1/5", digits=1, **METHOD),
         "constants": rg.growth_constants("paper"),
+        "discrete-rule": rg.discrete_blowup_time("runaway", digits=2, compare=True),
+        "discrete-units": rg.discrete_blowup_time("y'' = 2*y^3; y(0) = 1; y'(0) = 1", digits=1),
+        "constants-half-line": rg.growth_constants("square"),
+        "march-certified": rg.march("square", **MESH),
     }
     sweep = rg.sweep("square", "u(0)", [-1, "pi"], digits=4, horizon=2, out="curve", jobs=1)
     study = rg.study("square", schemes="dG", degrees=0, scale=[1, "1/8", "1/16"], jobs=1)

@@ -117,16 +117,14 @@ def test_a_rho_that_was_not_checked_is_not_shown(tmp_path):
 
 
 def test_a_proved_result_without_a_certificate_says_so(tmp_path):
-    solution = rg.march(SQUARE, scheme="cG", steps=[0.1], degrees=0)
-    for result in (solution, rg.check_step(SQUARE, **METHOD)):
-        with pytest.raises(rg.InputError, match="no certificate, even when it is proved"):
-            result.write_certificate(tmp_path / "proof.json")
+    with pytest.raises(rg.InputError, match="no certificate, even when it is proved"):
+        rg.check_step(SQUARE, **METHOD).write_certificate(tmp_path / "proof.json")
 
 
 @pytest.mark.parametrize(
     "refused",
     [
-        lambda text: rg.discrete_blowup_time(text, **METHOD, scale="1/10"),
+        lambda text: rg.discrete_blowup_time(text.replace("= u", "= -u"), **METHOD, scale="1/10"),
         rg.growth_constants,
         lambda text: rg.growth_constants(text, growth="alpha=1,beta=2,delta=1,gamma=2,cF=1"),
     ],

@@ -11,9 +11,9 @@ from .codec import encode, format_needed
 FORMAT = 2  # the latest
 KINDS = {  # and their formats
     **dict.fromkeys(("blowup", "solve", "discrete", "constants"), 1),
-    **dict.fromkeys(("lifespan", "never", "threshold"), 2),
+    **dict.fromkeys(("lifespan", "never", "threshold", "march"), 2),
 }
-_KEYS_OF_FORMAT_2 = {"rule", "inner_product", "half_line", "two_point"}
+_KEYS_OF_FORMAT_2 = {"rule", "inner_product", "half_line", "two_point", "lipschitz_inside"}
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,9 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 from ..discrete.chi import SCHEMES
-from ..discrete.constants import BITS, Claim, EmptyWitness, discrete_time, prove_growth, true_time
+from ..discrete.constants import (
+    BITS,
+    Claim,
+    EmptyWitness,
+    discrete_time,
+    lipschitz_conditions,
+    prove_growth,
+    true_time,
+)
 from ..discrete.proposition import Growth
-from ..errors import require
+from ..errors import InputError, require
 from ..expressions.expression import Expr
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import evaluate
@@ -22,6 +30,8 @@ from ..theorem import Theorem
 from .claims import read_enclosure, read_field, read_number, require_within, write_enclosure
 
 WITNESS = EmptyWitness
+_LIPSCHITZ_KEYS = ("two_point", "lipschitz_inside")
+_HALF_LINES = {"positive": 1, "negative": -1}
 
 
 def read_claim(problem: Ivp, claim: dict[str, Any]) -> Claim:
@@ -29,13 +39,17 @@ def read_claim(problem: Ivp, claim: dict[str, Any]) -> Claim:
     time = read_enclosure(claim)
     discrete = tuple((name, read_enclosure(claim[name])) for name in SCHEMES if name in claim)
     rho = read_constant(claim, "rho") if discrete else None
-    return Claim(problem, *read_growth(claim), time, rho, discrete)
+    two_point, inside = (key in claim and read_field(claim, key, bool) for key in _LIPSCHITZ_KEYS)
+    return Claim(
+        problem, *read_growth(claim), time, rho, discrete, None, read_sign(claim), two_point, inside
+    )
 
 
 def write_claim(claim: Claim) -> dict[str, Any]:
     return {
         **write_enclosure(claim.time),
-        **write_growth(claim.growth, claim.until),
+        **write_growth(claim.growth, claim.until, claim.sign),
+        **write_lipschitz(claim.two_point, claim.inside),
         **({} if claim.rho is None else {"rho": expression_text(claim.rho)}),
         **{scheme: write_enclosure(time) for scheme, time in claim.discrete},
     }
@@ -44,7 +58,14 @@ def write_claim(claim: Claim) -> dict[str, Any]:
 def replay(claim: Claim, witness: EmptyWitness) -> Theorem[Claim, EmptyWitness]:
     require((claim.rho is None) == (not claim.discrete), "ρ comes with a discrete time")
     with precision(BITS):
-        proved = prove_growth(claim.problem, claim.growth, claim.until)
+        proved = prove_growth(
+            claim.problem, claim.growth, claim.until, sign=claim.sign, gram=witness.gram
+        )
+        if claim.two_point or claim.inside:
+            two_point, inside = lipschitz_conditions(proved)
+            require(
+                two_point >= claim.two_point and inside >= claim.inside, "the Lipschitz conditions"
+            )
         require_within(true_time(proved), claim.time, "the blow-up time")
         if claim.rho is not None:
             rho = evaluate(INTERVALS, claim.rho)
@@ -60,9 +81,25 @@ def read_growth(claim: Mapping[str, Any]) -> tuple[Growth, End]:
     return growth, INFINITY if until is None else to_fmpq(read_number(until))
 
 
-def write_growth(growth: Growth, until: End) -> dict[str, str | None]:
+def write_growth(growth: Growth, until: End, sign: int) -> dict[str, str | None]:
     end = None if until is INFINITY else exact_text(to_fraction(until))
-    return {"growth": growth.text(), "until": end}
+    return {"growth": growth.text(), "until": end, **write_sign(sign)}
+
+
+def read_sign(claim: Mapping[str, Any]) -> int:
+    if "half_line" not in claim:
+        return 0
+    if (side := read_field(claim, "half_line", str)) not in _HALF_LINES:
+        raise InputError("malformed certificate: a half-line is positive or negative")
+    return _HALF_LINES[side]
+
+
+def write_sign(sign: int) -> dict[str, str]:
+    return {"half_line": "positive" if sign > 0 else "negative"} if sign else {}
+
+
+def write_lipschitz(two_point: bool, inside: bool) -> dict[str, bool]:
+    return {key: True for key, proved in zip(_LIPSCHITZ_KEYS, (two_point, inside)) if proved}
 
 
 def read_constant(claim: Mapping[str, Any], key: str) -> Expr:

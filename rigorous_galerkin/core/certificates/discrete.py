@@ -25,7 +25,7 @@ from ..numerics.balls import precision
 from ..seal import SEAL
 from ..theorem import Theorem
 from .claims import read_enclosure, read_field, require_within, write_enclosure
-from .constants import read_constant, read_growth, write_growth
+from .constants import read_constant, read_growth, read_sign, write_growth
 
 WITNESS = DiscreteWitness
 DIAGONAL = "diagonal"
@@ -41,7 +41,7 @@ def read_claim(problem: Ivp, claim: dict[str, Any]) -> Claim:
     if claim.get("inner_product", DIAGONAL) != DIAGONAL:
         raise InputError("malformed certificate: the inner product is of no known kind")
     if "rho" in claim:
-        rule: Rule = RhoRule(read_constant(claim, "rho"), *read_growth(claim))
+        rule: Rule = RhoRule(read_constant(claim, "rho"), *read_growth(claim), read_sign(claim))
     elif "rule" in claim:
         rule = TypedRule(parse_rule(problem, read_field(claim, "rule", str))[1])
     else:
@@ -59,7 +59,11 @@ def write_claim(claim: Claim) -> dict[str, Any]:
         return {**method, "rule": rule.text}
     if isinstance(rule, ScaleRule):
         return {**method, "scale": expression_text(rule.scale), "beta": str(rule.beta)}
-    return {**method, "rho": expression_text(rule.rho), **write_growth(rule.growth, rule.until)}
+    return {
+        **method,
+        "rho": expression_text(rule.rho),
+        **write_growth(rule.growth, rule.until, rule.sign),
+    }
 
 
 def replay(claim: Claim, witness: DiscreteWitness) -> Theorem[Claim, DiscreteWitness]:
@@ -70,7 +74,9 @@ def replay(claim: Claim, witness: DiscreteWitness) -> Theorem[Claim, DiscreteWit
     problem, scheme, r, rule, proved = claim.problem, claim.scheme, claim.degree, claim.rule, None
     if isinstance(rule, RhoRule):
         with precision(BITS):
-            proved = prove_growth(problem, rule.growth, rule.until)
+            proved = prove_growth(
+                problem, rule.growth, rule.until, sign=rule.sign, gram=witness.gram
+            )
     tail = witness.trap or witness.tail
     if tail is None or (witness.trap and witness.tail):
         raise InputError("malformed certificate: the witness needs either a tail or a trap")

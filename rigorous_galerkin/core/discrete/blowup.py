@@ -20,6 +20,7 @@ from ..seal import FORMAT_2, SEAL, Witness
 from ..theorem import Theorem
 from .constants import BITS, ProvedGrowth
 from .frame import Frame, Scaling
+from .gram import Gram
 from .growth import ScaledField
 from .nodes import Node, Step, check_method, planned, record_of, require_type
 from .proposition import initial_norm
@@ -59,6 +60,7 @@ class DiscreteWitness(Witness):
     tail: TailWitness | None = None
     trap: TrapWitness | None = field(default=None, metadata=FORMAT_2)
     rescalings: tuple[Rescaling, ...] = field(default=(), metadata=FORMAT_2)
+    gram: Gram | None = field(default=None, metadata=FORMAT_2)  # for the constants of a RhoRule
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,7 @@ class Discretisation(NamedTuple):
     factor: Interval
     formula: Expr
     recorded: bool
+    gram: Gram | None
 
     def plan(self, scaling: Scaling) -> Plan:
         frame = Frame(self.system, self.formula, scaling)
@@ -131,18 +134,22 @@ def begin(
         require_type(rule, RhoRule)
         require_type(proved, ProvedGrowth)
         assert proved is not None and isinstance(rule, RhoRule)
-        about = (proved.problem, proved.growth, proved.until)
-        require(about == (problem, rule.growth, rule.until), "the rule has the proved constants")
+        about = (proved.problem, proved.growth, proved.until, proved.sign)
+        require(
+            about == (problem, rule.growth, rule.until, rule.sign),
+            "the rule has the proved constants",
+        )
         with precision(BITS):
             rho, norm = evaluate(INTERVALS, rule.rho), initial_norm(problem.initial)
             require(proved.growth.admits(rho, norm), "ρ is admissible")
+    gram = proved.gram if proved and type(rule) is RhoRule else None
     system, k = System.of(problem), formula(problem, scheme, degree, rule)
     if isinstance(rule, TypedRule):
         length = formula_length(system, *k, ())
     else:
         require(type(rule.beta) is fmpq and rule.beta > 1, "β > 1")
         length = power_length(method_of(scheme, degree, rule))
-    discretisation = Discretisation(problem, system, scheme, degree, rule, *k, recorded)
+    discretisation = Discretisation(problem, system, scheme, degree, rule, *k, recorded, gram)
     history = History(discretisation, Coordinates((), system, length))
     return _node(history, 1, initial_state(problem))
 
@@ -215,7 +222,10 @@ def conclude(
     past, about = [entry.witness for entry in _steps(node)], node.about.discretisation
     steps = tuple(x for x in past if isinstance(x, StepWitness))
     rescalings = tuple(x for x in past if isinstance(x, Rescaling))
-    witness, euclidean = DiscreteWitness(node.bits, steps, rescalings=rescalings), not rescalings
+    witness, euclidean = (
+        DiscreteWitness(node.bits, steps, rescalings=rescalings, gram=about.gram),
+        not rescalings,
+    )
     with precision(node.bits):
         if type(tail) is TrapWitness:
             require_type(tail.scaling, Scaling)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,40 +17,54 @@ from ..numerics.balls import to_fraction
 from ..numerics.enclosure import Enclosure
 from ..numerics.interval import INFINITY, End, Interval
 from ..numerics.legendre import Scheme
-from ..seal import SEAL, Sealed, Witness
+from ..seal import FORMAT_2, SEAL, Sealed, Witness
 from ..theorem import Theorem
 from .chi import SCHEMES, paper_constant
+from .gram import Gram, holds
 from .growth import CONDITIONS, MAX_WORK, Name, Region, ScaledField
+from .lipschitz import has_two_point_condition, is_lipschitz_inside
 from .nodes import require_type
 from .proposition import Growth, initial_norm
-from .system import start_time
+from .system import range_of, start_time
 
 BITS = 192
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Condition(Sealed):
-    """The condition `name` holds with `value`, for ‖u‖ ≥ cF and from the start to `until`."""
+    """The condition `name` holds with `value`, for ‖u‖ ≥ cF and from the start to `until`.
+
+    With a `sign`, that is only on the half-line of the start.
+    """
 
     field: ScaledField
     name: Name
     value: fmpq
     cF: fmpq
     until: End
+    sign: int = 0
+    gram: Gram | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ProvedGrowth(Sealed):
-    """‖u₀‖ > c_F, and the three conditions hold for ‖u‖ ≥ c_F, from the start to `until`."""
+    """‖u₀‖ > c_F, and the three conditions hold for ‖u‖ ≥ c_F, from the start to `until`.
+
+    With a `sign`, that is only on the half-line of the start.
+    """
 
     problem: Ivp
     growth: Growth
     until: End
+    sign: int = 0
+    gram: Gram | None = None
 
 
 @dataclass(frozen=True)
 class EmptyWitness(Witness):
-    """The branch and bound is run again from the claim alone."""
+    """Without Gram matrices, the branch and bound is run again from the claim alone."""
+
+    gram: Gram | None = field(default=None, metadata=FORMAT_2)
 
 
 class Numbers(NamedTuple):
@@ -77,6 +91,15 @@ class Claim:
     rho: Expr | None = None
     discrete: tuple[tuple[Scheme, Enclosure], ...] = ()
     numbers: Numbers | None = None
+    sign: int = 0  # the constants hold on this half-line, or for 0 in all directions
+    two_point: bool = False  # the paper's Lipschitz condition holds for any two points there
+    inside: bool = False  # F is Lipschitz for ‖u‖ ≤ c_F
+
+
+def start_sign(problem: Ivp) -> int:
+    """±1 if there is one unknown and it starts on that side of 0, and otherwise 0."""
+    first, *others = map(range_of, problem.initial)
+    return 0 if others else 1 if first.lo > 0 else -1 if first.hi < 0 else 0
 
 
 def prove_condition(
@@ -87,13 +110,21 @@ def prove_condition(
     until: End,
     work: int = MAX_WORK,
     tick: Callable[[], None] = lambda: None,
+    sign: int = 0,
+    gram: Gram | None = None,
 ) -> Condition | None:
     require_type(field, ScaledField)
+    require(field.inside is None, "the field is scaled for large u")
+    require(
+        type(sign) is int and sign in (0, start_sign(field.problem)),
+        "the half-line holds the start",
+    )
+    require(gram is None or (type(gram) is Gram and not gram.functional), "δ is that of (F, u)")
     for number in (value, cF) if until is INFINITY else (value, cF, until):
         require_type(number, fmpq)
-    region = Region(Interval(start_time(field.problem).lo, until), cF)
-    if field.holds(name, value, region, work, tick):
-        return Condition(SEAL, field, name, value, cF, until)
+    region = Region(Interval(start_time(field.problem).lo, until), cF, sign)
+    if holds(field, name, value, region, gram, work, tick):
+        return Condition(SEAL, field, name, value, cF, until, sign, gram)
     return None
 
 
@@ -102,20 +133,28 @@ def combine(alpha: Condition, delta: Condition, gamma: Condition) -> ProvedGrowt
         require_type(condition, Condition)
         about = (condition.field, condition.name, condition.cF, condition.until)
         same = about == (alpha.field, name, alpha.cF, alpha.until)
+        same &= (condition.sign, condition.gram) == (alpha.sign, alpha.gram)
         require(same, "the three conditions are for one field and one region")
     growth = Growth(alpha.value, alpha.field.beta, delta.value, gamma.value, alpha.cF)
     growth.check(initial_norm(alpha.field.problem.initial))
-    return ProvedGrowth(SEAL, alpha.field.problem, growth, alpha.until)
+    return ProvedGrowth(SEAL, alpha.field.problem, growth, alpha.until, alpha.sign, alpha.gram)
 
 
 def prove_growth(
-    problem: Ivp, growth: Growth, until: End, tick: Callable[[], None] = lambda: None
+    problem: Ivp,
+    growth: Growth,
+    until: End,
+    tick: Callable[[], None] = lambda: None,
+    sign: int = 0,
+    gram: Gram | None = None,
 ) -> ProvedGrowth:
     growth.check(initial_norm(problem.initial))
     field = ScaledField(problem, growth.beta)
 
     def proved(name: Name) -> Condition:
-        found = prove_condition(field, name, getattr(growth, name), growth.cF, until, tick=tick)
+        found = prove_condition(
+            field, name, getattr(growth, name), growth.cF, until, MAX_WORK, tick, sign, gram
+        )
         if found is None:
             raise Rejected(f"not proved: {CONDITIONS[name]}")
         return found
@@ -147,7 +186,21 @@ def discrete_time(proved: ProvedGrowth, rho: Interval, scheme: Scheme) -> Enclos
     return Enclosure.of(time)
 
 
-def conclude(proved: ProvedGrowth, rho: Expr) -> Theorem[Claim, EmptyWitness]:
+def lipschitz_conditions(
+    proved: ProvedGrowth, tick: Callable[[], None] = lambda: None
+) -> tuple[bool, bool]:
+    """The `two_point` and `inside` of a claim. False means only that it is not proved."""
+    require_type(proved, ProvedGrowth)
+    problem, growth = proved.problem, proved.growth
+    scaled = ScaledField(problem, growth.beta)
+    region = Region(Interval(start_time(problem).lo, proved.until), growth.cF, proved.sign)
+    two_point = has_two_point_condition(scaled, growth, region, proved.gram, tick)
+    return two_point, is_lipschitz_inside(scaled, region)
+
+
+def conclude(
+    proved: ProvedGrowth, rho: Expr, tick: Callable[[], None] = lambda: None
+) -> Theorem[Claim, EmptyWitness]:
     """All that follows at this ρ. A discrete time is left out unless the window holds it."""
     time, value = true_time(proved), evaluate(INTERVALS, rho)
     growth, norm = proved.growth, initial_norm(proved.problem.initial)
@@ -161,5 +214,15 @@ def conclude(proved: ProvedGrowth, rho: Expr) -> Theorem[Claim, EmptyWitness]:
             discrete.append((scheme, discrete_time(proved, value, scheme)))
     zero, psi = Enclosure.of(growth.psi_zero()), Enclosure.of(growth.psi(value))
     numbers = Numbers(zero, to_fraction(growth.rho_limit(norm)), psi, schemes["cG"], schemes["dG"])
-    claim = Claim(proved.problem, growth, proved.until, time, rho, tuple(discrete), numbers)
-    return Theorem(SEAL, claim, EmptyWitness())
+    claim = Claim(
+        proved.problem,
+        growth,
+        proved.until,
+        time,
+        rho,
+        tuple(discrete),
+        numbers,
+        proved.sign,
+        *lipschitz_conditions(proved, tick),
+    )
+    return Theorem(SEAL, claim, EmptyWitness(proved.gram))

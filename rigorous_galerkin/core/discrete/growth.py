@@ -13,7 +13,7 @@ from flint import arb, ctx, fmpq
 
 from ..errors import require
 from ..expressions.ball_arithmetic import BALLS
-from ..expressions.expression import ONE, TIME, ZERO, Expr, unknowns
+from ..expressions.expression import ONE, TIME, ZERO, Expr, number, substitute, unknowns
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
 from ..expressions.scaling import INVERSE_S, S, part_at, s_range, scale
@@ -45,27 +45,41 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class ScaledField:
-    """f and J for one problem and one β."""
+    """f and J for one problem and one β.
+
+    With `inside`, they are for the ball of that radius R instead: u = R·s·y with 0 ≤ s ≤ 1,
+    f = F/R^β and J = D_uF/R^(β−1).
+    """
 
     problem: Ivp
     beta: fmpq
+    inside: fmpq | None
     system: System
     f: tuple[Expr, ...]
     J: tuple[Expr, ...]
     inputs: tuple[Expr, ...]
     _programs: dict[Name, tuple[Program, int]]
 
-    def __init__(self, problem: Ivp, beta: fmpq) -> None:
+    def __init__(self, problem: Ivp, beta: fmpq, inside: fmpq | None = None) -> None:
         require(type(beta) is fmpq and beta > 1, "β > 1")
         system = System.of(problem)
         field, y = system.field, unknowns(system.dimension)
-        scaled = scale([*field.components, *field.slopes], dict.fromkeys(y, fmpq(1)))
+        outputs, degrees = (
+            [*field.components, *field.slopes],
+            [beta] * len(y) + [beta - 1] * len(field.slopes),
+        )
+        if inside is None:
+            parts = list(map(part_at, scale(outputs, dict.fromkeys(y, fmpq(1))), degrees))
+        else:
+            outputs = substitute(outputs, {x: x * S * inside for x in y})
+            parts = [x / number(inside) ** n for x, n in zip(outputs, degrees)]
         vars(self).update(
             problem=problem,
             beta=beta,
+            inside=inside,
             system=system,
-            f=tuple(part_at(x, beta) for x in scaled[: len(y)]),
-            J=tuple(part_at(x, beta - 1) for x in scaled[len(y) :]),
+            f=tuple(parts[: len(y)]),
+            J=tuple(parts[len(y) :]),
             inputs=(TIME, S, INVERSE_S, *system.symbols, *y),
             _programs={},
         )
@@ -184,12 +198,6 @@ class ScaledField:
         )
         reduced = (on_sphere([x], unknowns(d))[0] for x in sums)
         return all(x.op == "number" and x.value >= 0 for x in reduced)
-
-    def require(
-        self, alpha: fmpq, delta: fmpq, gamma: fmpq, region: Region, tick: Callable[[], None]
-    ) -> None:
-        for (name, statement), value in zip(CONDITIONS.items(), (alpha, delta, gamma)):
-            require(self.holds(name, value, region, tick=tick), statement)
 
 
 def _eigenvalues_at_most(triangle: list[Interval], d: int, bound: fmpq) -> bool:

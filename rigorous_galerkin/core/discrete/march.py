@@ -15,14 +15,14 @@ from ..numerics.decimals import decimal_exponent
 from ..numerics.dyadic import fraction_of
 from ..numerics.enclosure import Enclosure
 from ..numerics.interval import Interval
-from ..seal import SEAL, Sealed
+from ..seal import SEAL, Sealed, Witness
 from ..theorem import Theorem
 from .dense import Piece, Polynomial
 from .mesh import Mesh
 from .nodes import Node, Step, check_method, planned, record_of, require_type
 from .record import StepRecord
 from .spaces import Space, balls, project
-from .step import Length, sup_bound
+from .step import Length, StepWitness, sup_bound
 from .system import State, System, initial_state, range_of
 
 
@@ -50,6 +50,13 @@ class Solution(Sealed):
     earlier: "Solution | None" = None
     piece: Piece | None = None
     record: StepRecord | None = None
+    witness: StepWitness | None = None
+
+
+@dataclass(frozen=True)
+class MarchWitness(Witness):
+    bits: int
+    steps: tuple[StepWitness, ...]
 
 
 @dataclass(frozen=True)
@@ -113,7 +120,9 @@ def advance(step: Step[Solution]) -> Solution:
     piece = Piece(Enclosure.of(plan.lengths[m]), unknowns, plan.mesh.is_continuous(m))
     size = node.state.central_norm().max(sup_bound(slopes))
     worst = largest([earlier.error, error if error.is_zero() else 2 * error / size])
-    return Solution(SEAL, plan, m + 1, step.enclosure.end, worst, earlier, piece, record)
+    return Solution(
+        SEAL, plan, m + 1, step.enclosure.end, worst, earlier, piece, record, step.witness
+    )
 
 
 def _polynomial(coefficients: list[arb], error: arb) -> Polynomial:
@@ -123,11 +132,12 @@ def _polynomial(coefficients: list[arb], error: arb) -> Polynomial:
     return Polynomial(start, tuple(slopes), fraction_of(error))
 
 
-def conclude(solution: Solution) -> Theorem[Claim, None]:
+def conclude(solution: Solution) -> Theorem[Claim, MarchWitness]:
     require_type(solution, Solution)
-    plan, error, pieces, records = solution.plan, solution.error, [], []
+    plan, error, pieces, records, witnesses = solution.plan, solution.error, [], [], []
     nodes = tuple(map(Enclosure.of, plan.times[: solution.count + 1]))
-    while solution.earlier and solution.piece and solution.record:
+    while solution.earlier and solution.piece and solution.record and solution.witness:
+        witnesses.append(solution.witness)
         pieces.append(solution.piece)
         records.append(solution.record)
         solution = solution.earlier
@@ -135,4 +145,5 @@ def conclude(solution: Solution) -> Theorem[Claim, None]:
     if 0 < error < 1:
         digits = decimal_exponent(1 / fraction_of(error))
     steps = tuple(pieces[::-1]), tuple(records[::-1])
-    return Theorem(SEAL, Claim(plan.problem, plan.mesh, nodes, *steps, digits, plan.bits), None)
+    claim = Claim(plan.problem, plan.mesh, nodes, *steps, digits, plan.bits)
+    return Theorem(SEAL, claim, MarchWitness(plan.bits, tuple(witnesses[::-1])))

@@ -13,6 +13,8 @@ from ..numerics.interval import Interval
 from ..numerics.legendre import Scheme
 from .spaces import Space, balls, identity
 
+BASIS_BITS = 1024  # at which a basis must be seen to be independent
+
 
 @dataclass(frozen=True, eq=False)
 class Mesh:

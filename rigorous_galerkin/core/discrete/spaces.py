@@ -33,12 +33,13 @@ def dot(x: Vector, y: Vector) -> Expr:
 class Space(Sealed):
     """A subspace, for a G that is symmetric and positive definite on the whole space.
 
-    `basis` holds the e_j, and `dual` the G·e_j.
+    `basis` holds the e_j, and `dual` the G·e_j. They are made from `vectors`.
     """
 
     gram: tuple[tuple[Expr, ...], ...]
     basis: tuple[tuple[Expr, ...], ...]
     dual: tuple[tuple[Expr, ...], ...]
+    vectors: tuple[tuple[Expr, ...], ...]
 
     @staticmethod
     def whole(gram: Matrix) -> "Space":
@@ -80,7 +81,7 @@ def _span(gram: tuple[tuple[Expr, ...], ...], vectors: Matrix) -> Space:
         done.append((w, dual, square))
     basis = tuple(tuple(a * (ONE / sqrt(square)) for a in w) for w, _, square in done)
     duals = tuple(tuple(a * (ONE / sqrt(square)) for a in dual) for _, dual, square in done)
-    return Space(SEAL, gram, basis, duals)
+    return Space(SEAL, gram, basis, duals, tuple(map(tuple, vectors)))
 
 
 def balls(matrix: Matrix) -> list[list[arb]]:

@@ -12,7 +12,8 @@ from ..numerics.interval import Interval
 from ..numerics.legendre import Scheme
 from ..seal import FORMAT_2, Witness
 from .chi import check_sharp_constant
-from .growth import Region, ScaledField
+from .gram import Gram, holds, size_of
+from .growth import CONDITIONS, Region, ScaledField
 from .proposition import geometric_duration
 from .step import Length, StepWitness, prove_step
 from .system import State, System
@@ -42,6 +43,11 @@ class TailWitness(Witness):
     # For a typed rule: β, and the least and the largest σ = k·‖U‖^(β−1) of the later steps.
     beta: fmpq | None = field(default=None, metadata=FORMAT_2)
     sigma: tuple[fmpq, ...] = field(default=(), metadata=FORMAT_2)
+    gram: Gram | None = field(default=None, metadata=FORMAT_2)  # else boxes prove the constants
+
+    @property
+    def functional(self) -> tuple[fmpq, ...]:
+        return self.gram.functional if self.gram else ()
 
 
 def prove_tail(
@@ -52,10 +58,14 @@ def prove_tail(
     tick: Callable[[], None] = lambda: None,
 ) -> Interval:
     """All later steps exist and are unique, ‖U‖ tends to ∞, and the nodes to a time in this."""
+    require(field.inside is None, "the field is scaled for large u")
     require(field.beta == method.beta, "the field is scaled with the β of the step rule")
     time = tail_time(method, state, witness)
     region = tail_region(state, witness.until, witness.radius)
-    field.require(witness.alpha, witness.delta, witness.gamma, region, tick)
+    for name, statement in CONDITIONS.items():
+        require(
+            holds(field, name, getattr(witness, name), region, witness.gram, tick=tick), statement
+        )
     return time
 
 
@@ -66,14 +76,23 @@ def tail_region(state: State, until: fmpq, radius: fmpq) -> Region:
     return Region(Interval(Interval.from_ball(state.time).lo, until), radius, sign)
 
 
+def growing_size(state: State, functional: tuple[fmpq, ...]) -> Interval:
+    """‖U‖, or else (U, ℓ)/‖ℓ‖, which is at most ‖U‖."""
+    if not functional:
+        return Interval.from_ball(state.norm())
+    require(len(functional) == len(state.centre) > 1, "a functional is for a system of its size")
+    along = sum((x * c for x, c in zip(state.box(), functional)), arb(0))
+    return Interval.from_ball(along) / size_of(functional)
+
+
 def tail_time(method: Method, state: State, witness: TailWitness) -> Interval:
     """The conclusion of `prove_tail`, if the witness's growth constants hold."""
-    norm = Interval.from_ball(state.norm())
-    require(norm.lo > 0 and 0 < witness.eta < 1, "‖U‖ > 0 and 0 < η < 1")
-    require(0 < witness.radius <= (1 - witness.eta) * norm.lo, "the balls lie in the region")
+    norm, size = Interval.from_ball(state.norm()), growing_size(state, witness.functional)
+    require(size.lo > 0 and 0 < witness.eta < 1, "‖U‖ > 0 and 0 < η < 1")
+    require(0 < witness.radius <= (1 - witness.eta) * size.lo, "the balls lie in the region")
     gains = norm_gains(method, len(state.centre), witness)
     time = Interval.from_ball(state.time) + geometric_duration(
-        method.sigma, method.beta, norm, gains
+        method.sigma, method.beta, norm.hull(size), gains
     )
     require(time.hi <= witness.until, "all steps lie in the window of the growth constants")
     return time
@@ -85,6 +104,7 @@ def norm_gains(method: Method, dimension: int, witness: TailWitness) -> Interval
     Scale ‖U_(m−1)‖ to 1, and call that unit vector e. The gain is at most σ·sup ‖F‖, and at least
     σ·inf (F, e), over the ball of radius η around e. For the latter, either compare with F(e), or
     split F along u and across it: the angle between u and e has a sine of at most η.
+    With a functional, ℓ/‖ℓ‖ takes the place of e, and the lower bound is for the growth of (U, ℓ).
     """
     check_sharp_constant(method.scheme, method.degree)
     require(0 < witness.delta <= witness.alpha and witness.gamma > 0, "0 < δ ≤ α and γ > 0")
@@ -97,7 +117,7 @@ def norm_gains(method: Method, dimension: int, witness: TailWitness) -> Interval
     )
     require((sigma * L).hi < 1, "the contraction σγ(1+η)^(β−1) < 1")
     along = delta
-    if dimension > 1:
+    if dimension > 1 and not witness.functional:
         across = abs(alpha * alpha - delta * delta) ** _ROOT
         along = delta * (_ONE - eta * eta) ** _ROOT - eta * across
     # A negative bound may be false, but it is never used: the gain is required to be positive.

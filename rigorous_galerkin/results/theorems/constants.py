@@ -11,11 +11,19 @@ from ...core.numerics.balls import to_fraction
 from ...core.numerics.interval import INFINITY, End
 from ..statement import Words, exact, expression, words
 
+_TWO_POINT = (
+    "For any two such $u$ and $v$, $‖F(t, u) − F(t, v)‖ ≤ γ·M^(β−1)‖u − v‖$, where $M$ is the "
+    "larger of their norms."
+)
+
 
 def sentences(claim: Claim) -> list[Words]:
     lines = [
         *for_all_data(claim.problem),
-        growth_sentence(claim.growth, claim.until),
+        growth_sentence(claim.growth, claim.until, claim.sign),
+        *[words(_TWO_POINT)] * claim.two_point,
+        *[words("In that time, $F$ is Lipschitz for $‖u‖ ≤ {cF}$.", cF=rational(claim.growth.cF))]
+        * claim.inside,
         words(
             "The solution blows up at a time $T$ with ${a} ≤ T ≤ {b}$.",
             a=exact(claim.time.lower),
@@ -41,12 +49,15 @@ def for_all_data(problem: Ivp) -> list[Words]:
     return [words("The following holds for all data in the ranges.")] * has_ranges(problem)
 
 
-def growth_sentence(growth: Growth, until: End) -> Words:
+def growth_sentence(growth: Growth, until: End, sign: int) -> Words:
     window = words("on")
     if until is not INFINITY:
         window = words("up to ${t}$", t=exact(to_fraction(until)))
+    region = "For $‖u‖ ≥ {cF}$" if growth.cF > 0 else "For $u ≠ 0$"
+    if sign:
+        region += f" on the {'positive' if sign > 0 else 'negative'} half-line"
     return words(
-        ("For $‖u‖ ≥ {cF}$" if growth.cF > 0 else "For $u ≠ 0$")
+        region
         + " and all times from the start {window}: $‖F‖ ≤ α‖u‖^(β)$, $(F, u) ≥ δ‖u‖^(1+β)$ and "
         "$‖D_(u)F‖ ≤ γ‖u‖^(β−1)$, with $α = {alpha}$, $β = {beta}$, $δ = {delta}$, $γ = {gamma}$.",
         window=window,

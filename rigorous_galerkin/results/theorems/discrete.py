@@ -25,7 +25,7 @@ def sentences(claim: Claim) -> list[Words]:
             scale=expression(rule.scale),
         )
     else:
-        lines.append(growth_sentence(rule.growth, rule.until))
+        lines.append(growth_sentence(rule.growth, rule.until, rule.sign))
         steps = words(
             f"the step rule of their Proposition 2 at $ρ = {{rho}}$ and $c = {c}$",
             rho=expression(rule.rho),

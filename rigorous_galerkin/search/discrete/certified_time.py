@@ -61,9 +61,13 @@ _WIDEST = -8.0  # a relative radius past this starts to spoil the hypotheses
 _PASSES = 8
 _MAX_DIGITS = 2000  # with their guard bits, these fit the precision that a certificate may have
 _TAIL_ATTEMPTS = 6
+_MOST_FOR_BOXES = 4  # in more unknowns, boxes do not mend what Gram matrices miss
 _FEW = 2  # up to this many unknowns, the growth conditions are quicker to prove than a trap
-_REBALANCE = 0.75  # octaves of k, after which the units are chosen anew
+_FIRST_STRAIN, _STRAIN_GROWTH = 0.5, 1.2
+_WORTH = 2  # the factor in k·L for which the Euclidean inner product is given up
+_LARGE_SYSTEM, _LARGE_SYSTEM_BITS = 12, 24  # there a second pass costs far more than spare bits
 _LEAST_SHARE = 1 / 16  # of k·rate, for balancing: a nilpotent D_uF has the rate 0
+_SCALED_SIZE = 32  # in units that are the movement of one step
 _RESTING = 2.0**-30  # the unit of an unknown that does not move, over the largest
 
 
@@ -96,6 +100,7 @@ def certified_time(
     with precision(CRUDE_BITS):
         share = step_share(scheme, degree, rule)
     accuracy = wanted * 1.15 + max(0.0, -share) + 16  # the count of steps adds to the error
+    accuracy += _LARGE_SYSTEM_BITS * (len(problem.names) > _LARGE_SYSTEM)
     data = _data_bits(problem)
     for attempt in range(1, _PASSES + 1):
         accuracy = min(accuracy, MAX_BITS - _SPARE_BITS)
@@ -119,6 +124,10 @@ def _data_bits(problem: Ivp) -> float:
         )
 
 
+def _strain(ball: Ball[History] | None) -> float:
+    return math.inf if ball is None else float(ball.bounds.k * ball.bounds.L)
+
+
 def _growth_planner(about: Discretisation) -> TailPlanner | None:
     if not isinstance(about.rule, TypedRule):
         method = method_of(about.scheme, about.degree, about.rule)
@@ -137,7 +146,7 @@ class _Marcher:
         self.about = about = first.about.discretisation
         self.planner, self.traps = _growth_planner(about), TrapPlanner(about, log.tick)
         self.growth_trouble = ""
-        self.rebalanced = math.inf  # k, when other units were last tried
+        self.most_strain = _FIRST_STRAIN  # the k·L past which other units are tried
         self._enter(first, BallFinder(first.system, log.tick))
         self.bits, self.wanted = first.bits, bits_for(digits)
         log.node, log.records = first, []
@@ -202,9 +211,9 @@ class _Marcher:
             self._watch_radius(size, left, now)
             longest = max(longest, size)
             self._step(longest - size)
-            self.log.review(min(left, size + 16) - now - self.target)
             if self.log.is_due():
                 self._require_growth()
+            self.log.review(min(left, size + 16) - now - self.target)
             previous = size
 
     def _step(self, progress: float) -> None:
@@ -212,7 +221,7 @@ class _Marcher:
         ball = self._ball()
         node = ball.node
         # A start near 0 says nothing about the size of the solution.
-        norm = node.state.central_norm().max(ball.bounds.kappa).mid()
+        norm = self._size().max(ball.bounds.kappa).mid()
         inherited = log2(node.state.radius) + log2(node.length.k * ball.bounds.L) - 7
         accuracy = self.bits - _SPARE_BITS - 0.8 * min(progress, self.wanted / self.order)
         goal = max(log2(norm) - accuracy, inherited)
@@ -228,6 +237,11 @@ class _Marcher:
         if record := self.node.about.record:
             self.log.records.append(record)
 
+    def _size(self) -> arb:
+        """What errors are measured against. In balanced units, a slow unknown is huge."""
+        norm = self.node.state.central_norm()
+        return norm.min(arb(_SCALED_SIZE)) if self.node.about.coordinates.units else norm
+
     def _solved(self, ball: Ball[History], goal: float, guess: list[arb] | None) -> Step[History]:
         with suppress(Rejected):  # an extrapolation may be wild
             if guess is not None:
@@ -235,22 +249,18 @@ class _Marcher:
         return self.stepper.step(ball, goal)
 
     def _ball(self) -> Ball[History]:
-        """Euclidean as long as that passes. With unequal rates, k·L has no bound in that norm."""
+        """Euclidean as long as that serves. With unequal rates, k·L has no bound in that norm."""
         node, ball = self.node, self.finder.find(self.node)
-        size, strain = (
-            log2(node.length.k),
-            float(ball.bounds.k * ball.bounds.L) if ball else math.inf,
-        )
-        is_due = node.about.coordinates.units and abs(size - self.rebalanced) > _REBALANCE
-        if node.system.dimension > 1 and (ball is None or is_due):
-            self.rebalanced = size
+        strain, scaled = _strain(ball), bool(node.about.coordinates.units)
+        if node.system.dimension > 1 and strain > self.most_strain:
             with suppress(Rejected):
                 other = rescale(node, self._units())
                 finder = BallFinder(other.system, self.log.tick)
                 better = finder.find(other)
-                if better and float(better.bounds.k * better.bounds.L) < strain:
+                if _strain(better) * (1 if scaled else _WORTH) < strain:
                     self._enter(other, finder)
-                    return better
+                    ball = better
+            self.most_strain = _strain(ball) * _STRAIN_GROWTH
         if ball is None:
             raise self._failure()
         return ball
@@ -295,7 +305,11 @@ class _Marcher:
 
     def _watch_radius(self, size: float, left: float, now: float) -> None:
         """Stop as soon as the trend says that the radius will outgrow its allowance."""
-        relative = log2(self.node.state.radius) - self.stepper.numbers.size(self.node.state.centre)
+        relative = log2(self.node.state.radius) - (
+            min(self.stepper.numbers.size(self.node.state.centre), log2(self._size()))
+        )
+        if self.node.state.radius.is_zero():
+            return
         if self.final:
             best = min((log2_of(tail.time.width) for tail in self.tails), default=math.inf)
             if relative > -1.5 or log2(self.node.state.time.rad()) + 1 > best:
@@ -318,12 +332,21 @@ class _Marcher:
 
     def _kinds(self) -> list[Iterator[_Tail]]:
         """The tails by growth conditions, and that by a trap. The likelier kind comes first."""
-        kinds = [self._by_growth(), self._by_trap()]
-        return kinds if self.node.system.dimension <= _FEW else kinds[::-1]
+        boxes, others = self._by_growth(), [self._by_trap(), self._by_gram()]
+        return [boxes, *others] if self.node.system.dimension <= _FEW else [*others, boxes]
+
+    def _by_gram(self) -> Iterator[_Tail]:
+        if self.planner and self.node.system.dimension > 1:
+            for tail, time in self.planner.by_gram(plain_state(self.node), self.log.tick):
+                yield _Tail(self.node, tail, Enclosure.of(time))
+            self.growth_trouble = self.planner.gram_trouble or self.growth_trouble
 
     def _by_growth(self) -> Iterator[_Tail]:
         state = plain_state(self.node)
-        if self.planner and obstacle(self.planner.field, Interval.from_ball(state.time)) is None:
+        is_large = self.node.system.dimension > _MOST_FOR_BOXES
+        if self.planner is None or (is_large and self.planner.gram_trouble):
+            return
+        if obstacle(self.planner.field, Interval.from_ball(state.time)) is None:
             for tail, time in self.planner.candidates(state):
                 yield _Tail(self.node, tail, Enclosure.of(time))
             self.growth_trouble = self.planner.trouble
@@ -356,7 +379,7 @@ class _Marcher:
             return None
         size = log2_of(max(abs(best.midpoint), best.width))
         state = self.node.state
-        spoiled = max(log2(state.time.rad()), left + size + log2(state.radius / state.norm()))
+        spoiled = max(log2(state.time.rad()), left + size + log2(state.radius / self._size()))
         if spoiled > size - self.wanted - 2 and not self.final:
             raise _TooCoarse(spoiled - size + self.wanted + 2)
         self.target = left - max(log2_of(best.width) - size + self.wanted, 0) / self.order - 0.25
@@ -364,7 +387,10 @@ class _Marcher:
 
     def _no_tail(self, count: int) -> Rejected:
         text = f"the first {count} steps are proved, but not the rest ({self.trouble})"
-        if any(sign in self.trouble for sign in ("self-mapping", "contraction", "into itself")):
+        if any(
+            sign in self.trouble
+            for sign in ("self-mapping", "contraction", "into itself", "increases")
+        ):
             return StepsTooLong(f"{text}. Shorter steps may help; {OUTSIDE_THE_CLASS}")
         return Rejected(f"{text}; {OUTSIDE_THE_CLASS}")
 

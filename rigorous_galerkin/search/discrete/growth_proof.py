@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import takewhile
 
 from flint import fmpq
 
@@ -11,6 +12,7 @@ from ...core.discrete.constants import (
     combine,
     prove_condition,
     prove_growth,
+    start_sign,
 )
 from ...core.discrete.growth import CONDITIONS, MAX_WORK, Name, Region, ScaledField
 from ...core.discrete.proposition import Growth, initial_norm
@@ -26,7 +28,7 @@ from ...core.numerics.balls import to_fmpq, to_fraction
 from ...core.numerics.decimals import lower_text, nearest_text, round_down
 from ...core.numerics.interval import End, Interval
 from ...monitor import Monitor
-from .constants import find_growth, window_end
+from .constants import FEW_UNKNOWNS, find_growth, gram_for, window_end
 from .growth import Sampler, leading_degree
 from .wording import OTHER_RULES, OUTSIDE_THE_CLASS, abridged
 
@@ -53,7 +55,10 @@ def prove_constants(
         try:
             proved = find_growth(field, start, norm, tick)
         except Rejected as error:
-            hint = ". `discrete --scale` needs them only near the end, and " + OUTSIDE_THE_CLASS
+            hint = (
+                ". `discrete` without `--rho` needs growth only where the solution goes, and "
+                + OUTSIDE_THE_CLASS
+            )
             raise Undecided(f"growth constants were not found: {error}{hint}") from None
         rho = admissible(proved.growth, norm, rho)
     else:
@@ -64,7 +69,7 @@ def prove_constants(
     duration = max(proved.growth.discrete_duration(wanted, c, norm).hi for c in (1, 2))
     if (longer := window_end(field, start, duration)) > proved.until:
         with suppress(Rejected):
-            return prove_growth(problem, proved.growth, longer, tick)
+            return prove_growth(problem, proved.growth, longer, tick, proved.sign, proved.gram)
     return proved
 
 
@@ -97,8 +102,22 @@ def admissible(growth: Growth, norm: Interval, rho: Expr | None) -> Expr:
 def _refute_or_prove(
     field: ScaledField, growth: Growth, until: End, tick: Callable[[], None]
 ) -> ProvedGrowth:
-    def attempt(name: Name, work: int) -> Condition | None:
-        return prove_condition(field, name, getattr(growth, name), growth.cF, until, work, tick)
+    """One unknown needs only its own half-line, but gets both where they hold."""
+    sign, start = start_sign(field.problem), start_time(field.problem)
+
+    def attempt(name: Name, work: int, sign: int = sign) -> Condition | None:
+        return prove_condition(
+            field, name, getattr(growth, name), growth.cF, until, work, tick, sign
+        )
+
+    if (
+        sign
+        and len(both := list(takewhile(bool, (attempt(x, MAX_WORK, 0) for x in CONDITIONS)))) == 3
+    ):
+        return combine(*filter(None, both))
+    if field.system.dimension > FEW_UNKNOWNS and (gram := gram_for(field, start, tick)):
+        with suppress(Rejected):
+            return prove_growth(field.problem, growth, until, tick, 0, gram)
 
     quick = {name: attempt(name, _QUICK) for name in CONDITIONS}
     for name, condition in quick.items():
@@ -118,7 +137,7 @@ def _refute_or_prove(
 def _refutation(field: ScaledField, growth: Growth, name: Name) -> Claim | None:
     times, *ranges = needed(field.problem, growth)
     if all(x.lo <= x.hi for x in (times, *ranges)):
-        region = Region(times, growth.cF)
+        region = Region(times, growth.cF, start_sign(field.problem))
         for point in Sampler(field, ranges).suspects(name, getattr(growth, name), region):
             with suppress(Rejected):
                 return refute(field, growth, name, point).claim

@@ -32,7 +32,7 @@ def rho_rule(
     _require_start(problem)
     if isinstance(problem, Ivp):
         proved = prove_constants(problem, given, rho, monitor)
-        return RhoRule(rho, proved.growth, proved.until), proved
+        return RhoRule(rho, proved.growth, proved.until, proved.sign), proved
     if given is None:
         raise InputError("rho needs the growth constants of a BlackBox: pass growth=...")
     if not given.cF < initial_norm(problem.initial).lo:
@@ -82,10 +82,12 @@ def typed_rule(problem: Ivp | BlackBox, text: object) -> TypedRule:
 
 
 def namespace(problem: Ivp | BlackBox) -> Ivp:
-    """A problem with the names that a rule may use."""
+    """A problem with the names that a rule may use. A black box has u, or u0, u1, ..."""
     if isinstance(problem, Ivp):
         return problem
-    return Ivp("; ".join(f"{name}' = 0; {name}(0) = 0" for name in problem.names))
+    count = len(problem.names)
+    names = ["u"] if count == 1 else [f"u{i}" for i in range(count)]
+    return Ivp("; ".join(f"{name}' = 0; {name}(0) = 0" for name in names))
 
 
 def chosen_shape(problem: Ivp | BlackBox, beta: fmpq | None, monitor: Monitor) -> Shape:

@@ -1,18 +1,26 @@
 """Guessing the witness for the tail of a discrete blow-up time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import reduce
 
 from flint import arb, ctx, fmpq
 
 from ...core.discrete.blowup import model_node
+from ...core.discrete.gram import Gram, gram_bound
 from ...core.discrete.growth import CONDITIONS, Region, ScaledField
 from ...core.discrete.nodes import bound_ball
 from ...core.discrete.proposition import geometric_duration
 from ...core.discrete.system import State
-from ...core.discrete.tail import Method, TailWitness, norm_gains, tail_region, tail_time
+from ...core.discrete.tail import (
+    Method,
+    TailWitness,
+    growing_size,
+    norm_gains,
+    tail_region,
+    tail_time,
+)
 from ...core.errors import Rejected
 from ...core.expressions.expression import Expr
 from ...core.expressions.interval_arithmetic import INTERVALS
@@ -25,6 +33,7 @@ from .growth import Sampler, loosened, sample_directions
 from .hypotheses import short
 
 _SLACKS = (1.0, 0.3, 0.1, 0.02, 0.004)  # loose constants are quicker to prove, so they come first
+_GRAM_SLACK = 0.004
 _MARGINS = (1 / 32, 1 / 2048)  # of η over the least that maps into itself
 
 Constants = tuple[fmpq, fmpq, fmpq]
@@ -36,7 +45,28 @@ class TailPlanner:
     def __init__(self, field: ScaledField, method: Method, formula: Expr | None = None) -> None:
         self.field, self.method, self._sampler = field, method, Sampler(field)
         self._rule = None if formula is None else field.scaled_rule(formula)
-        self.trouble = "it was not reached"
+        self.trouble, self.gram_trouble = "it was not reached", ""
+        self._grams: dict[tuple[fmpq, ...], Gram | None] = {}
+
+    def by_gram(
+        self, state: State, tick: Callable[[], None]
+    ) -> Iterator[tuple[TailWitness, Interval]]:
+        """The same by Gram matrices: for the norm, and for the sum of the ±u_i that are large."""
+        from .gram import find_gram
+
+        signs = tuple(fmpq(-1 if x < 0 else 1) for x in state.centre)
+        for functional in ((), signs):
+            if functional not in self._grams:
+                now = Interval.from_ball(state.time).hi
+                self._grams[functional] = find_gram(self.field, now, tick, functional)
+            if gram := self._grams[functional]:
+                try:
+                    witness = self._settle(
+                        state, growing_size(state, functional), _GRAM_SLACK, gram
+                    )
+                    yield witness, tail_time(self.method, state, witness)
+                except Rejected as error:
+                    self.gram_trouble = str(error)
 
     def candidates(self, state: State) -> Iterator[tuple[TailWitness, Interval]]:
         """Witnesses, with the time that follows if their growth constants can be proved."""
@@ -67,7 +97,9 @@ class TailPlanner:
         self.trouble = f"{CONDITIONS['gamma']} is not proved for any γ as u tends to infinity"
         return False
 
-    def _settle(self, state: State, norm: Interval, slack: float | None) -> TailWitness:
+    def _settle(
+        self, state: State, norm: Interval, slack: float | None, gram: Gram | None = None
+    ) -> TailWitness:
         """The constants set the region that they must hold on. Go round until they do."""
         now = Interval.from_ball(state.time).hi
         until, radius = now, norm.lo
@@ -75,8 +107,12 @@ class TailPlanner:
             region = tail_region(state, until, radius)
             if self._rule is not None:
                 self.method = self.method._replace(sigma=self._sigma(self._rule, region, slack))
-            constants = self._enclosed(region) if slack is None else self._guessed(region, slack)
-            witness, gains = self._with_eta(TailWitness(until, radius, *constants, fmpq(0)))
+            constants = (
+                self._enclosed(region) if slack is None else self._guessed(region, slack, gram)
+            )
+            witness, gains = self._with_eta(
+                TailWitness(until, radius, *constants, fmpq(0), gram=gram)
+            )
             duration = geometric_duration(self.method.sigma, self.method.beta, norm, gains).hi
             if now + duration <= until and radius <= (1 - witness.eta) * norm.lo:
                 sigma, beta = self.method.sigma, self.method.beta
@@ -112,8 +148,11 @@ class TailPlanner:
         alpha, gamma = ((arb(x.hi).sqrt()).upper() for x in (size, slope))
         return alpha.fmpq(), radial.lo, short(gamma).fmpq()
 
-    def _guessed(self, region: Region, slack: float) -> Constants:
-        values = self._sampler.extremes(region, fine=self.field.system.dimension == 1)
+    def _guessed(self, region: Region, slack: float, gram: Gram | None) -> Constants:
+        if gram is None:
+            values = self._sampler.extremes(region, fine=self.field.system.dimension == 1)
+        else:
+            values = {x: float(arb(gram_bound(self.field, x, region, gram))) for x in CONDITIONS}
         for name, statement in CONDITIONS.items():
             if not 0 < values[name] < math.inf:
                 raise Rejected(f"no constant seems to satisfy {statement} for all larger u")
