@@ -8,7 +8,7 @@ import sys
 
 from timing import run_command
 
-from rigorous_galerkin import Problem
+from rigorous_galerkin.problems.heat import heat_equation
 
 COMMAND = ["discrete", "paper", "--scheme", "dG", "--degree", "1", "--digits", "20"]
 
@@ -23,7 +23,7 @@ def measure(*options):
 
 def heat(points):
     """The seconds for each step, and the megabytes, with u² and the default rule."""
-    problem = Problem.heat("u^2", initial="100*sin(pi*x)", points=points)
+    problem = heat_equation("u^2", initial="100*sin(pi*x)", points=points)
     run = run_command("discrete", problem.text, "--digits", "10")
     assert run.answer["digits"] == 10
     print(f"{f'heat on {points} points':34}{run.answer['steps']:7} steps{run.seconds:8.2f} s")

@@ -70,7 +70,7 @@ def test_found_constants_hold_at_random_points(text, F, time):
         (PAPER, paper, "delta", ("3/2", 2, "0.5001", "5/2", 2)),
         (PAPER, paper, "gamma", ("3/2", 2, "1/2", "3/2", 2)),
         (PAPER, paper, "delta", ("3/2", 3, "1/100", "5/2", 2)),
-        ("u' = u^2; u(0) = 1", lambda t, u: [u[0] ** 2], "delta", (1, 2, 1, 2, 0)),
+        ("u' = u^2; u(0) = -1", lambda t, u: [u[0] ** 2], "delta", (1, 2, 1, 2, 0)),
         (CUBIC, cubic, "delta", (2, 3, "0.87", 9, 2)),
         (CUBIC, cubic, "gamma", (2, 3, "1/2", "3.1", 2)),
     ],
@@ -105,7 +105,7 @@ def test_windows_are_checked_and_not_assumed():
 @pytest.mark.parametrize(
     ("text", "growth", "message"),
     [
-        ("u' = u^2; u(0) = 1", None, r"direction \(-1\)"),
+        ("u' = u^2; u(0) = -1", None, "for negative u"),
         ("u' = u; u(0) = 1", None, "β > 1"),
         ("u' = u^3; u(0) = 0", None, "‖u₀‖ > c_F"),
         (PAPER, "alpha=3/2,beta=2,delta=1/2,gamma=5/2,cF=3", "smaller cF"),
@@ -142,7 +142,7 @@ def test_a_long_window_is_not_worth_huge_constants():
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("u' = t*u^3; u(0) = 1", r"\(F, u\) ≥ δ"), ("u' = u^(3/2); u(0) = 1", "undefined")],
+    [("u' = t*u^3; u(0) = 1", r"\(F, u\) ≥ δ"), ("u' = u^2 + sqrt(9 - u); u(0) = 1", "undefined")],
 )
 def test_the_condition_that_fails_is_named(text, cause):
     with pytest.raises(rg.Undecided, match=cause):

@@ -113,7 +113,8 @@ def test_the_verified_theorem_has_its_scale_and_its_constant(scale, latex, tmp_p
 def test_a_rho_that_was_not_checked_is_not_shown(tmp_path):
     given = "alpha=2,beta=3,delta=1,gamma=6,cF=1/2"
     result = rg.growth_constants("u' = (2 - 2*t)*u^3; u(0) = 1", growth=given)
-    assert set(verified(result, tmp_path, rho="99").claim) == {"lower", "upper", "growth", "until"}
+    checked = {"lower", "upper", "growth", "until", "two_point", "lipschitz_inside"}
+    assert set(verified(result, tmp_path, rho="99").claim) == checked
 
 
 def test_a_proved_result_without_a_certificate_says_so(tmp_path):

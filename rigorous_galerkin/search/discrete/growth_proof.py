@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import takewhile
 
 from flint import fmpq
 
@@ -105,16 +104,11 @@ def _refute_or_prove(
     """One unknown needs only its own half-line, but gets both where they hold."""
     sign, start = start_sign(field.problem), start_time(field.problem)
 
-    def attempt(name: Name, work: int, sign: int = sign) -> Condition | None:
+    def attempt(name: Name, work: int) -> Condition | None:
         return prove_condition(
             field, name, getattr(growth, name), growth.cF, until, work, tick, sign
         )
 
-    if (
-        sign
-        and len(both := list(takewhile(bool, (attempt(x, MAX_WORK, 0) for x in CONDITIONS)))) == 3
-    ):
-        return combine(*filter(None, both))
     if field.system.dimension > FEW_UNKNOWNS and (gram := gram_for(field, start, tick)):
         with suppress(Rejected):
             return prove_growth(field.problem, growth, until, tick, 0, gram)
@@ -131,6 +125,9 @@ def _refute_or_prove(
                 "refuted. Give it more slack, or leave the constants out to have them found"
             )
         conditions.append(condition)
+    if sign:
+        with suppress(Rejected):
+            return prove_growth(field.problem, growth, until, tick)
     return combine(*conditions)
 
 
