@@ -7,11 +7,15 @@ from typing import Any, NamedTuple
 from ..api.blowup import blowup_time
 from ..api.discrete import discrete_blowup_time
 from ..core.certificates.claims import read_enclosure
+from ..core.discrete.system import System
 from ..core.errors import Undecided
+from ..core.language.ivp import Ivp
+from ..core.numerics.balls import to_fraction
 from ..core.numerics.decimals import decimal_exponent, nearest_text, upper_text
 from ..core.numerics.enclosure import Enclosure
 from ..monitor import Progress
 from ..results.discrete import DiscreteBlowup
+from ..search.discrete.growth import leading_degree
 from .batch import pass_on_interrupt
 from .store import Row
 
@@ -88,7 +92,7 @@ def measure(point: Point, known: Row, certify: bool, progress: Progress) -> Row:
     digits = digits_needed(expected_order(point.scheme, point.degree), _shrinkage(floats))
     run, error = floats, None if floats.value is None else _Error.of(floats, truth)
     if certify or not (error and error.is_resolved()):
-        arithmetics = ["arb"]
+        arithmetics = ["arb"] if certify or _is_quick_to_prove(point, floats) else []
         if not certify and (error or floats.limit == "floats"):
             arithmetics.append("mpmath")
         for arithmetic in arithmetics:
@@ -108,6 +112,14 @@ def measure(point: Point, known: Row, certify: bool, progress: Progress) -> Row:
         return {**row, "error": nearest_text(error.value, ERROR_DIGITS)}
     size = "at most" if run.time else "estimated to be at most"
     return {**row, "reason": f"the error is too small to resolve: it is {size} {bound}"}
+
+
+def _is_quick_to_prove(point: Point, floats: DiscreteBlowup) -> bool:
+    """With more unknowns, or with unequal rates, mpmath is several times faster."""
+    system = System.of(Ivp(point.problem))
+    if system.dimension == 2:
+        return floats.beta == to_fraction(leading_degree(system))
+    return system.dimension == 1
 
 
 def _shrinkage(floats: DiscreteBlowup) -> float:

@@ -217,6 +217,13 @@ def test_a_chosen_rule_is_printed_and_compared(problem, key, true):
     assert Fraction(result.to_json()["error"]["lower"]) <= result.error.lower
 
 
+@pytest.mark.parametrize("power", [12, -12])
+def test_a_chosen_rule_fits_the_size_of_the_solution(power):
+    result = rg.discrete_blowup_time(f"u' = 1 + 10^({power})*u^2; u(0) = 0", digits=5)
+    assert abs(float(result) * 10.0 ** (power // 2) / (mp.pi / 2) - 1) < 1e-3
+    assert result.steps < 1000
+
+
 def test_records_name_their_inner_product(tmp_path):
     result = rg.discrete_blowup_time("y'' = 2*y^3; y(0) = 1; y'(0) = 1", digits=4)
     result.write_steps(tmp_path / "steps.csv")

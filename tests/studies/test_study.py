@@ -121,13 +121,8 @@ def test_a_rule_under_which_the_norm_hardly_grows_is_refused_at_once():
         rg.study("painleve", degrees=0, beta=2)  # the norm grows as for β = 4/3
 
 
-def test_a_point_without_a_proof_is_measured_in_mpmath(monkeypatch):
+def test_a_larger_system_is_measured_in_mpmath():
     """With y = z = 0 it is the paper's problem."""
-
-    def no_proof(*arguments):
-        raise rg.Rejected("no tail")
-
-    monkeypatch.setattr("rigorous_galerkin.api.discrete.certified_time", no_proof)
     problem = "u' = (abs(u) + 1)*u/(1 + exp(-t)); y' = 0; z' = 0; u(0) = 3; y(0) = 0; z(0) = 0"
     (row,) = rg.study(problem, schemes="dG", degrees=3, scale="1/4", jobs=1).rows
     assert row.status == "approximate"

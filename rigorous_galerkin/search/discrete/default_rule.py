@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -28,6 +28,10 @@ _STRIDE = 0.5  # the scout's k·rate
 _AIM = 0.25  # the largest k·rate that is chosen
 _DEPTH = 48  # octaves of the time left, at which the scout stops
 _MOST_STEPS = 6000
+_MOST_CUTS = 64
+_MANY_STEPS = 5000
+_OFFSET_DECADES = range(-40, 41, 2)
+_RATE_GROWTH = 2  # over a usual step of the scout, at most
 _LOOK_BACK = 8  # octaves
 _PREFERENCE = 2  # the factor in the count of steps that the paper's form of rule is worth
 
@@ -91,10 +95,20 @@ def outlook(problem: Ivp, tick: Callable[[], None]) -> Outlook | None:
                     return Outlook(path, found[0] if found else None)
                 # F may be 0 now and large soon, so no step is far longer than the time so far.
                 k = (_STRIDE / rate.max(1 / (elapsed + 2.0**-6))).mid()
-                t, u = (t + k).mid(), _runge_kutta(system, t, u, k)
+                t, u = _stride(system, t, u, k)
         except (Rejected, StopIteration):
             pass
     return None
+
+
+def _stride(system: System, t: arb, u: list[arb], k: arb) -> tuple[arb, list[arb]]:
+    """A step of at most k, for which the rate at its end is not far too large either."""
+    for _ in range(_MOST_CUTS):
+        end = _runge_kutta(system, t, u, k)
+        if all(x.is_finite() for x in end) and pace_at(system, t + k, end).rate * k < 4 * _STRIDE:
+            return (t + k).mid(), end
+        k /= 8
+    raise Rejected("the scout has lost the solution")
 
 
 def _runge_kutta(system: System, t: arb, u: list[arb], k: arb) -> list[arb]:
@@ -111,12 +125,23 @@ def default_shape(problem: Ivp, seen: Outlook, scaling: Scaling) -> Shape:
     p, beta, norm = scaling.pivot, seen.beta, _norm_text(problem)
     name, a, b = problem.names[p], scaling.weights[p], scaling.shifts[p]
     size = norm if beta and len(problem.names) > 1 else f"abs({name})"
-    if b:
-        divisor = f"(1 + exp({name if b == 1 else f'{name}/({b})'}))"
-    else:
-        divisor = f"(1 + {size})" + f"^({1 / a})" * (a != 1)
+
+    def divisor_with(decades: int) -> str:
+        """The offset keeps the steps finite while the solution is small."""
+        offset = f"1e{decades}" if decades else "1"
+        if b:
+            return f"({offset} + exp({name if b == 1 else f'{name}/({b})'}))"
+        return f"({offset} + {size})" + f"^({1 / a})" * (a != 1)
+
     with precision(_BITS):
+        divisor = divisor_with(0)
         scale, steps = _fitted(problem, seen, f"1/{divisor}")
+        if steps > _MANY_STEPS:  # 1 is then not the size at which the solution takes off
+            others = (divisor_with(n) for n in _OFFSET_DECADES)
+            fits = {x: _fitted(problem, seen, f"1/{x}", by_slopes=True) for x in others}
+            best = min(fits, key=lambda x: fits[x][1])
+            if fits[best][1] * _PREFERENCE < steps:
+                divisor, (scale, steps) = best, fits[best]
         if beta is not None:
             plain, plain_steps = _fitted(problem, seen, f"{norm}^({1 - beta})")
             if plain_steps <= _PREFERENCE * steps:
@@ -138,13 +163,24 @@ def _norm_text(problem: Ivp) -> str:
     return f"norm({', '.join(problem.names) if listed else 'U'})"
 
 
-def _fitted(problem: Ivp, seen: Outlook, text: str) -> tuple[float, float]:
-    """The scale for which k·rate stays below the aim, and about how many steps it takes."""
+def _fitted(problem: Ivp, seen: Outlook, text: str, by_slopes: bool = False) -> tuple[float, float]:
+    """The scale for which k·rate stays below the aim, and about how many steps it takes.
+
+    With `by_slopes`, the time left counts in place of ‖F‖/(1 + ‖u‖). D_uF may be 0 where a step
+    starts, so that of the next look counts too.
+    """
     rule = Program((TIME, *unknowns(len(problem.names))), [parse_rule(problem, text)[0]])
-    try:
-        shares = [float(rule.run(BALLS, [x.t, *x.pace.u])[0] * x.rate) for x in seen.path]
-    except Rejected:
-        return 0, math.inf
+    shares, spans = [], []
+    for now, later in pairwise(seen.path):
+        try:
+            (k,) = rule.run(BALLS, [now.t, *now.pace.u])
+        except Rejected:
+            return 0, math.inf
+        left = seen.path[-1].t - now.t + 1 / seen.path[-1].rate
+        rate = now.pace.rate.max(1 / left) if by_slopes else now.rate
+        rate = rate.max(later.pace.rate / _RATE_GROWTH)
+        shares.append(float(k * rate))
+        spans.append(float((later.t - now.t) / k))
     if not 0 < max(shares) < math.inf:
         return 0, math.inf
-    return _AIM / max(shares), sum(max(shares) / share for share in shares if share > 0)
+    return _AIM / max(shares), sum(spans) * max(shares) / _AIM
