@@ -489,3 +489,17 @@ def test_a_state_of_one_subject_is_refused_by_another():
         constants.prove_condition(ScaledField(SQUARE, fmpq(2)), "alpha", arb(2), fmpq(1), INFINITY)
     with pytest.raises(TypeError, match="only the core"):
         Space(None, *[identity(1)] * 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "option", "other"),
+    [
+        ("scale_rule", {"scale": "1/8"}, number(fmpq(1, 16))),
+        ("typed_rule", {"rule": "1/(8*u)"}, "1/(9*u)"),
+    ],
+)
+def test_the_search_may_not_choose_another_rule(name, option, other, monkeypatch):
+    original = getattr(discrete_api, name)
+    monkeypatch.setattr(discrete_api, name, lambda p, _, *rest: original(p, other, *rest))
+    with pytest.raises(rg.Undecided):
+        rg.discrete_blowup_time(SQUARE, degree=0, digits=2, **option)

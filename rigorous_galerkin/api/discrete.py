@@ -11,6 +11,8 @@ from ..core.discrete.proposition import Growth
 from ..core.discrete.rules import Rule
 from ..core.errors import InputError, Rejected, Undecided
 from ..core.language.limits import check_degree, check_digits, check_whole
+from ..core.language.printing import node_text
+from ..core.language.statements import read_value
 from ..core.numerics.balls import precision
 from ..monitor import Monitor, Progress, Stopped, time_limited
 from ..problems.black_box import BlackBox
@@ -131,11 +133,16 @@ def _rules(
     """The user's rule, or else several to try in turn."""
     if rho is not None:
         found, proved = rho_rule(problem, positive(rho, "rho"), given, monitor)
+        require_asked((found.rho, found.growth), (positive(rho, "rho"), given or found.growth))
         return [found], proved
     if scale is not None:
-        return [scale_rule(problem, positive(scale, "scale"), beta, monitor)], None
+        scaled = scale_rule(problem, positive(scale, "scale"), beta, monitor)
+        require_asked((scaled.scale, scaled.beta), (positive(scale, "scale"), beta or scaled.beta))
+        return [scaled], None
     if rule is not None:
-        return [typed_rule(problem, rule)], None
+        typed = typed_rule(problem, rule)
+        require_asked((typed.text,), (node_text(read_value(str(rule))),))
+        return [typed], None
     shape = chosen_shape(problem, beta, monitor)
     return list(islice(shape.rules(namespace(problem)), _MOST_SCALES)), None
 

@@ -10,6 +10,7 @@ from ..core.discrete.blowup import Claim, DiscreteWitness
 from ..core.discrete.nodes import require_type
 from ..core.discrete.record import StepRecord
 from ..core.discrete.rules import Rule, ScaleRule, TypedRule
+from ..core.errors import require
 from ..core.language.ivp import has_ranges
 from ..core.language.printing import expression_text
 from ..core.numerics.balls import to_fraction
@@ -204,6 +205,7 @@ def unanswered(
 def proved_time(theorem: Theorem[Claim, DiscreteWitness], asked: int) -> DiscreteBlowup:
     require_type(theorem, Theorem)
     claim = theorem.claim
+    require(len(claim.records) == len(theorem.witness.steps), "each step has its record")
     digits = claim.time.digits(asked)
     cause = "range of the data" if has_ranges(claim.problem) else "working precision"
     return replace(

@@ -1,5 +1,7 @@
 """What `constants` proves."""
 
+import re
+
 from flint import fmpq
 
 from ...core.discrete.chi import paper_constant
@@ -11,6 +13,11 @@ from ...core.numerics.balls import to_fraction
 from ...core.numerics.interval import INFINITY, End
 from ..statement import Words, exact, expression, words
 
+_SYMBOLS = re.compile(r"\b[TFUMckrαβγδρσ]\b")
+_OWN_SYMBOLS = (
+    "The symbols below are those of Holm and Wihler, with $u$ for the whole state. Only a typed "
+    "step rule uses the problem's names."
+)
 _TWO_POINT = (
     "For any two such $u$ and $v$, $‖F(t, u) − F(t, v)‖ ≤ γ·M^(β−1)‖u − v‖$, where $M$ is the "
     "larger of their norms."
@@ -46,7 +53,9 @@ def sentences(claim: Claim) -> list[Words]:
 
 
 def for_all_data(problem: Ivp) -> list[Words]:
-    return [words("The following holds for all data in the ranges.")] * has_ranges(problem)
+    clashes = _SYMBOLS.search(problem.text) or ("u" in problem.names and len(problem.names) > 1)
+    ranges = [words("The following holds for all data in the ranges.")] * has_ranges(problem)
+    return ranges + [words(_OWN_SYMBOLS)] * bool(clashes)
 
 
 def growth_sentence(growth: Growth, until: End, sign: int) -> Words:
