@@ -136,6 +136,8 @@ def prove_invariant(orbit: Orbit[Start], invariant: Invariant) -> Stay:
 def prove_box(future: Future, invariant: Invariant) -> Box:
     """F is regular on the box, and the solution stays in it for as long as it exists."""
     require(len(invariant.lower) == len(invariant.upper), "each side has two ends")
+    ends = (x for x in (*invariant.lower, *invariant.upper) if x is not None)
+    require(all(type(x) in (fmpq, int) for x in ends), "each end is a number")
     lower = (MINUS_INFINITY if x is None else x for x in invariant.lower)
     box = future.box(
         [Interval(a, INFINITY if b is None else b) for a, b in zip(lower, invariant.upper)]

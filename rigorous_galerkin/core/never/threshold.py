@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from ..errors import require
-from ..expressions.expression import number
+from ..expressions.expression import ZERO
 from ..flow.flow import Flow
 from ..language.ivp import Ivp
 from ..language.varying import varied
@@ -116,7 +116,9 @@ def prove_between(problem: Ivp, name: str, a: Proved, b: Proved, strip: Invarian
     with precision(MAX_BITS):
         future = Future(flow.orbit(flow.whole, MAX_BITS))
         box = prove_box(future, strip)
-        slope = dict(zip(future.field.pattern, future.field.slopes)).get((0, 1), number(0))
+        (varying,) = flow.ranges  # 0 is the initial value; a parameter such as [1, 1] has a place
+        slopes = dict(zip(future.field.pattern, future.field.slopes))
+        slope = slopes.get((0, varying), ZERO) if varying else ZERO
         is_monotone = any(box.always([x], lambda x: bool(x.hi <= 0)) for x in (slope, -slope))
     require(is_monotone, "F is monotone in the parameter")
     headings = {_heading(x.theorem.claim) for x in (a, b)}

@@ -1,17 +1,20 @@
 """Regions and functions made by hand, at the initial value, with each hypothesis broken in turn."""
 
 import random
+from dataclasses import replace
+from types import SimpleNamespace
 
 import mpmath
 import pytest
 
+from rigorous_galerkin.core.certificates.never import replay
 from rigorous_galerkin.core.flow.flow import Flow
 from rigorous_galerkin.core.never.invariant import Invariant, prove_invariant, read_function
 from rigorous_galerkin.core.never.never import prove_never
 from rigorous_galerkin.core.never.terms import multiply_out, written
 from rigorous_galerkin.core.numerics.interval import Interval
 from rigorous_galerkin.problems.problem import Problem
-from tests.core.flow.by_hand import BITS, march, q, qs, rejected, start
+from tests.core.flow.by_hand import BITS, march, q, qs, real, rejected, start
 from tests.core.tails.test_atoms import value_of
 
 FREE = (None, None)
@@ -171,6 +174,13 @@ def test_slow_growth(f, g, function, box):
         ("x^2", "x^2", "(x - y)^2", {}, "with each unknown"),
         ("x^2", "x^2", "(x - y)^2", ABOVE_ONE, "with each unknown"),
         ("x^2", "-x^2", "(x + y)^2", {"x": (1, None)}, "with each unknown"),
+        ("-x*y", "y^2", "x^2 + (x*y)^2", {}, "with each unknown"),
+        ("x^2", "-x*y", "y^2 + (y*x)^2", {}, "with each unknown"),
+        ("x^2", "-x^2", "(x + y)^2", {"y": (None, 2)}, "with each unknown"),
+        ("-y^2", "y^2", "(x + y)^2", {"x": (None, 2)}, "with each unknown"),
+        ("-y^2", "y^2", "(x + y)^2", {"y": (1, None)}, "with each unknown"),
+        ("x^2", "0", "y^2 + (1/(1 + x^2) + x)^0", {}, "with each unknown"),
+        ("x^3/(1 + (x - y)^2)", "x^3/(1 + (x - y)^2)", SQUARES, {}, "V' ≤"),
         ("x^2", "0", SQUARES, {}, "V' ≤"),
         ("x^2/1e99", "0", SQUARES, {}, "V' ≤"),
         ("x^(1001/1000)", "0", "x + y", ABOVE_ONE, "V' ≤"),
@@ -235,3 +245,64 @@ def test_the_claim_is_the_hull_of_all_pieces_from_the_latest_entry():
     assert (claim.since, dict(claim.bounds), claim.lyapunov) == (1.25, {"u": (-1, 2)}, None)
     with rejected("holds its piece"):
         prove_never(flow, stays[:1], (-1,))
+
+
+@pytest.mark.parametrize(("end", "reason"), [(1, "no face"), (True, "is a number")])
+def test_no_face_is_passed_over_for_the_type_of_its_end(end, reason):
+    with rejected(reason):
+        prove_invariant(start("u' = u^2; u(0) = 1"), Invariant((q(0),), (end,)))
+
+
+def test_the_energy_of_all_the_data_counts():
+    with rejected("starts at most"):
+        stay("u' = 0; u(0) = [0, 1]", (0, 1), energy="u", level="1/2")
+
+
+def test_only_proved_states_are_taken():
+    orbit = start("u' = -u; u(0) = 1")
+    with rejected("proved point"):
+        prove_invariant(SimpleNamespace(**vars(orbit)), region((0, 1)))
+    with rejected("proved point"):
+        prove_invariant(march(start("u' = 0; u(0) = 1", "pi"), [None], [2])[0], region((0, 2)))
+    with rejected("its witness"):
+        prove_invariant(orbit, SimpleNamespace(**vars(region((0, 1)))))
+    forged = SimpleNamespace(**vars(prove_invariant(orbit, region((0, 1)))))
+    with rejected("stays in a region"):
+        prove_never(orbit.origin.flow, [forged], (-1,))
+    with rejected("a side for each"):
+        stay("x' = -x; y' = y^2; x(0) = 1; y(0) = 1", (0, 1))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_time_of_entry_is_rounded_onward_and_no_claim_precedes_it(sign):
+    orbit = march(start("u' = 0; u(pi) = 1", backward=sign < 0), [1], [2])[0]
+    theorem = prove_never(orbit.origin.flow, [prove_invariant(orbit, region((0, 2)))], (-1,))
+    claim, witness = theorem.claim, theorem.witness
+    with mpmath.workdps(400):
+        assert sign * (real(claim.since) - mpmath.pi) > 1
+    assert replay(replace(claim, since=claim.since + sign), witness)
+    for since in (None, claim.since - sign):
+        with rejected("from the claimed time"):
+            replay(replace(claim, since=since), witness)
+
+
+def test_a_claim_adds_nothing_to_what_is_proved():
+    proved = stay("u' = u; u(0) = 1", (1, None), energy="-u", level=-1, lyapunov="u")
+    theorem = prove_never(proved.orbit.origin.flow, [proved], (-1,))
+    for change, reason in [
+        ({"bounds": {"u": (1, 9)}}, "claimed bounds"),
+        ({"bounds": {"u": (2, None)}}, "claimed bounds"),
+        ({"bounds": {"u": (0, None)}}, "claimed function"),
+        ({"bounds": {}}, "names"),
+        ({"lyapunov": "-u"}, "claimed function"),
+        ({"energy": "u"}, "energy"),
+        ({"level": -2}, "energy"),
+    ]:
+        with rejected(reason):
+            replay(replace(theorem.claim, **change), theorem.witness)
+
+
+@pytest.mark.parametrize("slope", ["y", "-y"])
+def test_each_unknown_has_its_own_faces(slope):
+    with rejected("no face"):
+        stay(f"x' = 0; y' = {slope}; x(0) = 0; y(0) = 2", (0, 0), (1, 3))
