@@ -20,6 +20,8 @@ _ENDS = ("lower", "upper")
 
 
 def read_claim(problem: Ivp, claim: dict[str, Any]) -> NeverClaim:
+    require(claim.get("end") == "never", "the claimed end")
+    require("energy" in claim or "level" not in claim, "a level belongs to an energy")
     named = read_field(claim, "bounds", dict)
     ends = {name: read_field(named, name, dict) for name in named}
     bounds = {name: (_number(x, "lower"), _number(x, "upper")) for name, x in ends.items()}

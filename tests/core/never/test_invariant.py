@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import mpmath
 import pytest
 
-from rigorous_galerkin.core.certificates.never import replay
+from rigorous_galerkin.core.certificates.never import read_claim, replay
 from rigorous_galerkin.core.flow.flow import Flow
 from rigorous_galerkin.core.never.invariant import Invariant, prove_invariant, read_function
 from rigorous_galerkin.core.never.never import prove_never
@@ -306,3 +306,12 @@ def test_a_claim_adds_nothing_to_what_is_proved():
 def test_each_unknown_has_its_own_faces(slope):
     with rejected("no face"):
         stay(f"x' = 0; y' = {slope}; x(0) = 0; y(0) = 2", (0, 0), (1, 3))
+
+
+@pytest.mark.parametrize("change", [{"end": "blowup"}, {"level": "-5"}])
+def test_no_member_of_a_claim_goes_unread(change):
+    problem = Problem.parse("u' = u; u(0) = 1")
+    claim = {"end": "never", "backward": False, "bounds": {"u": {}}}
+    assert read_claim(problem, claim)
+    with rejected("claimed end|belongs to"):
+        read_claim(problem, claim | change)
