@@ -80,7 +80,7 @@ def prove_lifespan(
             raise
     with suppress(Rejected):  # unless it is about a part of the ranges
         return prove_never(flow, [aim.stays.found], (LEAF,)), None, aim.stays.reached
-    reason = "it is proved that some of the data never end, but not that all do ({})"
+    reason = "for some of the data, the solution never ends; that is not proved for all ({})"
     return _for_ever(flow, StayFinder(0, None, monitor.tick), monitor, horizon, reason)
 
 

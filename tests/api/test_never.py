@@ -103,7 +103,7 @@ def test_the_past_and_ranges():
     assert past.bounds == {"u": (0, 1)} and "for all t ≤ 0" in repr(past)
     assert rg.lifespan("u' = u*(1 - u/k); u(0) = [0, 1]; k = [1, 2]").bounds == {"u": (0, 2)}
     assert rg.lifespan("u' = u^2 - t; u(0) = [0, 0.7]").since > 0
-    with pytest.raises(rg.Undecided, match="some of the data never end, but not that all do"):
+    with pytest.raises(rg.Undecided, match="never ends; that is not proved for all"):
         rg.lifespan("u' = u^2; u(0) = [-1, 1]")
 
 
