@@ -2,13 +2,25 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from flint import fmpq
+from flint import arb, fmpq
 
+from rigorous_galerkin.core.expressions.expression import build, unknowns
+from rigorous_galerkin.core.expressions.interval_arithmetic import INTERVALS
+from rigorous_galerkin.core.expressions.program import Program
+from rigorous_galerkin.core.expressions.sphere_polynomials import cancels
 from rigorous_galerkin.core.flow.flow import Flow
 from rigorous_galerkin.core.numerics.interval import Interval
 from rigorous_galerkin.core.tails.chart import Chart, enter_chart
 from rigorous_galerkin.core.tails.ending import Tail, conclude
-from rigorous_galerkin.core.tails.shell import Follower, Functional, Shell, Term, prove_shell
+from rigorous_galerkin.core.tails.shell import (
+    Follower,
+    Functional,
+    Growth,
+    Shell,
+    Term,
+    prove_shell,
+    sphere_for,
+)
 from rigorous_galerkin.core.tails.ties import Tie, prove_ties
 from rigorous_galerkin.problems.problem import Problem
 from tests.core.flow.by_hand import assert_holds, q, qs, rejected
@@ -59,7 +71,7 @@ def test_a_term_of_another_degree_brings_in_the_gauge():
     proved = escape(text, tail(["1/2", "1/4"], NORM, 1, "1/2", 5))
     assert_holds(proved.time, "1/256", slack=0.01)
     behaviour = conclude(proved).behaviour
-    assert behaviour.functional.name == "N" and behaviour.gauge.count("N") == 2
+    assert behaviour.functional.name == "N" and behaviour.gauge == "(x/sqrt(N))^2 + (y/N^(1/4))^2"
     with mpmath.workdps(30):  # N·(T − t) is the root k of 1/(2k) + 1/(2√k) = 1
         assert mpmath.findroot(lambda k: 1 / k + 1 / mpmath.sqrt(k) - 2, 1.2) == 1
     assert 1 in behaviour.functional.constant
@@ -77,7 +89,14 @@ def test_a_term_of_another_degree_brings_in_the_gauge():
         (PAIR, tail([1, 1], SUM, 1, 0), "0 < h₋"),
         (PAIR, tail([1, 1], SUM, 1, 1, "0.99"), "whole sphere"),
         (PAIR, tail([1, 1], SUM, 1, 1, 2, ["0.099"]), "whole sphere"),
+        (PAIR, tail([1, 1], SUM, 1, 1, 0), "0 < h₋"),
+        (PAIR, tail([1, 1], SUM, 1, 1, 2, [0]), "margins are positive"),
+        (PAIR, tail([1, 1], SUM, 1, 1, 2, [1, 1]), "has a margin"),
+        (PAIR, tail([1, 0], FIRST, 1, 1, 2, [1000]), "has a margin"),
+        (PAIR.replace("y^2", "x"), tail([1, 0], FIRST, 1, 1, 2, [1000, 1]), "finite drift"),
+        (PAIR.replace("y^2", "x^2"), tail([1, 0], FIRST, 1, 1, 2, [1000, 1]), "finite drift"),
         (PAIR, tail([1, 1], SUM, 0, 1), "m is a short fraction"),
+        (PAIR, tail([1, 1], SUM, 2**24, 1), "m is a short fraction"),
         (PAIR, tail([1, 1], SUM, "1/2", "0.6"), "whole sphere"),  # ψ = 1/2 on the diagonal
         (PAIR, tail([1, 1], SUM, 1, 2, slack=q(-1)), "slack ≥ 0"),
         (PAIR, tail([1, 1], FIRST, 1, "1/100"), "whole sphere"),
@@ -95,6 +114,23 @@ def test_a_term_of_another_degree_brings_in_the_gauge():
 def test_a_broken_hypothesis_is_rejected(text, tail, reason):
     with rejected(reason):
         escape(text, tail)
+
+
+def test_s_at_the_entry_holds_for_all_data():
+    text = "x'' = 2*x^3; x(0) = [9, 11]; x'(0) = [80, 120]"
+    s = escape(text, tail([1, 2], terms((1, 0, 1)), 3, "0.85")).s
+    assert (11 * s.lo) ** 2 + (120 * s.lo**2) ** 2 <= 1 <= (9 * s.hi) ** 2 + (80 * s.hi**2) ** 2
+
+
+def test_the_least_phi_holds_for_all_data():
+    proved = escape(SQUARES.format(10, "[-8, -7]"), tail([1, 1], SUM, 1, 1, 2, [9]))
+    assert proved.phi.lo > 0 and proved.phi.lo**2 <= fmpq(4, 164)  # at (10, −8)
+
+
+def test_the_least_speed_is_rounded_down():
+    text, c = "x'' = 2*x^3; x(0) = 10; x'(0) = 100", q("0.85")
+    proved = escape(text, tail([1, 2], terms((1, 0, 1)), 3, "0.85"))
+    assert (proved.h.lo * 3 * proved.phi.hi / c) ** 3 <= proved.phi.lo / proved.phi.hi
 
 
 def test_repeated_terms_count_in_the_bound_on_phi():
@@ -160,7 +196,8 @@ def test_a_follower_keeps_to_its_bound(slope, weight, limit):
 
 
 def test_a_follower_is_checked():
-    for start, bound in ((41, 4), (0, 0), (0, -4)):
+    following("x^2", 39, 1, 4)
+    for start, bound in ((41, 4), ("[0, 41]", 4), (0, 0), (0, -4)):
         with rejected("starts within its bound"):
             following("x^2", start, 1, bound)
     with rejected("followers have weights"):
@@ -177,6 +214,19 @@ def test_a_heavy_follower_pays_for_a_small_phi():
         escape(text, tail([1, 1, 2], SUM, 1, 1, followers=(Follower(2, q("1.9")),)))
 
 
+def test_the_allowance_of_a_follower_is_rounded_down():
+    text, a = "x' = x^3; y' = y^3; x(0) = 2; y(0) = 2", q("3/4")
+    proved = escape(text, tail(["1/2"] * 2, terms((2, 0, 0), (1, 1, 1)), "1/2", "1/4", 3, [9]))
+    sphere, functional = sphere_for(proved)
+    allowance = Growth(sphere, proved.point.values, functional).allowance(q("1/4"), q(3), a)
+    assert (allowance * 2 * proved.phi.hi / a) ** 2 <= proved.phi.lo / proved.phi.hi < 1
+
+
+def test_a_functional_too_large_to_bound_is_rejected():
+    with rejected("s is bounded"):
+        escape(PAIR, tail([1, 1], (Term(fmpq(2**900_000), (0,)),), 1, 1))
+
+
 def test_a_polynomial_is_taken_as_it_stands():
     phi = terms((1, 0), (1, 1), (-3,))
     proved = escape(PAIR, tail([1, 1], phi, 1, 1, margins=[2], is_polynomial=True))
@@ -188,9 +238,55 @@ def test_a_polynomial_is_taken_as_it_stands():
         escape(PAIR, tail([1, 1], terms((1, 0, 0)), 1, 1, is_polynomial=True))
 
 
+def test_the_sign_of_a_polynomial_is_taken_at_s():
+    text, phi = "x' = -x^2; z' = 0; x(0) = 100; z(0) = 5", terms((1, 0), (-3,))
+    decay = tail([1, 0], phi, 1, 1, margins=[1, 1], is_polynomial=True)
+    with rejected("whole sphere"):
+        escape(text, decay, values=[arb(100), arb(5), arb(5)])
+
+
+def test_psi_with_unequal_weights_and_a_term_of_another_degree():
+    text, phi = "x'' = 2*x^3; x(0) = 10; x'(0) = 100", terms((1, 0, 1))
+    sphere = sphere_for(escape(text, tail([1, 2], phi, 3, "0.85")))[0]
+    x, v = qs("3/5", "4/5")
+    gain = Program(sphere.y, sphere.gain(Functional(phi, q(5))))
+    above, below = gain.run(INTERVALS, [Interval(x), Interval(v)])
+    h = (x * v + 2 * x**3 * v) / (x**2 + 2 * v**2)
+    assert (above / below).within(Interval(v**2 + 2 * x**4 + 2 * h * x * v))
+
+
+def test_the_constants_of_the_rates():
+    """x = 1/(2·√(T − t))."""
+    proved = escape("x' = 2*x^3; x(0) = 2", tail(["1/2"], terms((1, 0, 0)), 1, 4, 4))
+    behaviour = conclude(proved).behaviour
+    assert_holds(behaviour.rates[0].constant, "1/2", slack=1e-9)
+    assert_holds(behaviour.functional.constant, "1/4", slack=1e-9)
+
+
+def test_a_norm_has_no_rate_beside_a_leading_exponential():
+    """x stays bounded, and y is only a logarithm."""
+    text = "x' = x^2; y' = exp(y); x(0) = 1; y(0) = 5"
+    both = tail([1, "1/2", 1], terms((1, 0), (1, 2)), 1, 1, followers=(Follower(1, q(9)),))
+    rates = conclude(escape(text, both, exponentials=True)).behaviour.rates
+    assert [(rate.name, rate.sign) for rate in rates] == [("x", 0), ("y", 0)]
+
+
+def test_each_drifting_unknown_has_its_own_margin():
+    text = "x' = x^3; y' = 0; z' = -x; x(0) = 2; y(0) = 0; z(0) = 3"  # z loses 1/2
+    proved = escape(text, tail(["1/2", 0, 0], terms((1, 0, 0)), 1, 2, 2, [1, "0.51", 1]))
+    assert_holds(proved.limits[2], 2.5, slack=1.1)
+
+
 def test_only_the_norm_has_a_chart():
     with rejected("h > 0 is proved"):
         enter_chart(escape(PAIR, tail([1, 1], SUM, 1, 1)), Chart(q("1/10")))
+
+
+def test_unequal_weights_have_no_chart():
+    """A chart that starts from another s would change the sign of this h, and not only its size."""
+    text = "x' = x^3; y' = y^5; x(0) = 12; y(0) = 3"
+    with rejected("h > 0 is proved"):
+        enter_chart(escape(text, tail(["1/2", "1/4"], NORM, 1, "1/2", 5)), Chart(q("1/10")))
 
 
 COMPLEX = "x' = x^2 - y^2; y' = 2*x*y{}; x(0) = 10; y(0) = {}"  # only the real axis blows up
@@ -206,6 +302,8 @@ def test_a_tie_restricts_the_sphere():
     assert_holds(proved.time, "1/10", slack=1e-9)
     with rejected("one weight"):
         escape(opposite, tail([1, 2], FIRST, 1, 1, 1, ties=(Tie(1, 0, q(-1)),)))
+    with rejected("one weight"):
+        escape(PAIR, tail([1, 2], FIRST, 1, 1, 1, ties=(Tie(1, 0, q(1)),)))
 
 
 @pytest.mark.parametrize(
@@ -232,3 +330,17 @@ def test_a_malformed_tie_is_rejected(start, ties, reason):
     flow = Flow(Problem.parse(SQUARES.format(start, start)), False)
     with rejected(reason):
         prove_ties(flow, [Tie(i, j, q(factor)) for i, j, factor in ties])
+
+
+def test_a_number_is_not_tied_to_a_range():
+    flow = Flow(Problem.parse(SQUARES.format("[1, 2]", 1)), False)
+    with rejected("the ties hold"):
+        prove_ties(flow, [Tie(1, 0, q(1))])
+
+
+def test_only_whole_powers_are_multiplied_out():
+    x, y = unknowns(2)
+    assert cancels((x + y) ** 2 - x * x - y * y - x * y * 2)
+    assert not cancels(x ** fmpq(3, 2) - x**3)
+    assert not cancels(x**-1 - x)
+    assert not cancels(build("unit", x, build("norm", x, y)) - x)

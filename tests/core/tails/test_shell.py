@@ -6,8 +6,11 @@ from flint import ctx
 from rigorous_galerkin.core.flow.orbit import MAX_BITS
 from rigorous_galerkin.core.numerics.sphere import holds_on_sphere
 from rigorous_galerkin.core.tails import shell as shell_module
-from tests.core.flow.by_hand import assert_holds, rejected
-from tests.core.tails.tails import escape, shell, singularity
+from rigorous_galerkin.core.tails.chart import Chart, enter_chart, leave_chart
+from rigorous_galerkin.core.tails.ending import prove_tail
+from rigorous_galerkin.core.tails.shell import further_out
+from tests.core.flow.by_hand import assert_holds, q, rejected
+from tests.core.tails.tails import escape, shell, singularity, trap
 
 CUBES = "x' = x^3; y' = y^3; x(0) = {}; y(0) = {}"  # h = 2(x⁴ + y⁴) runs from 1 to 2
 WEIGHTS = ["1/2", "1/2"]
@@ -68,3 +71,24 @@ def test_a_witness_does_not_set_the_cost_of_each_box(monkeypatch):
     elapsed, (rate,), _ = singularity("u' = u^3; u(0) = 2", tail, bits=MAX_BITS)
     assert_holds(elapsed, "1/8", slack=0.17)
     assert rate.constant.lower.denominator.bit_length() <= 4096
+
+
+def test_a_shell_is_carried_only_along_its_own_chart():
+    tail, chart = shell(["1/2"], 1, 3, [1]), Chart(q("1/4"))
+    own, other = (escape(f"u' = u^3; u(0) = {start}", tail) for start in (2, 3))
+    later = leave_chart(enter_chart(own, chart))
+    assert_holds(further_out(own, later).time, "1/8", slack=0.17)
+    for point in (later, other.point):
+        with rejected("the same solutions"):
+            further_out(other, point)
+    with rejected("there is one chart"):
+        enter_chart(prove_tail(later, tail), chart)
+    for arguments in ((own.point, chart), (own, (q(1), 0, None))):
+        with rejected("follows a proved tail"):
+            enter_chart(*arguments)
+
+
+def test_a_trap_is_not_carried():
+    trapped = escape("u' = u^2; u(0) = 4", trap([1], [1]))
+    with rejected("only a shell"):
+        further_out(trapped, leave_chart(enter_chart(trapped, Chart(q("1/4")))))
