@@ -70,8 +70,8 @@ def read_claim(problem: Ivp, claim: dict[str, Any]) -> Claim:
         raise InputError("malformed certificate: the claim needs a scheme")
     lengths = _constants(read_field(claim, "steps", list))
     steps = Steps(scheme, lengths, tuple(map(check_degree, read_field(claim, "degrees", list))))
-    if "gram" in claim:
-        gram, *spaces = map(_matrix, [claim["gram"], *read_field(claim, "spaces", list)])
+    if claim.keys() & {"gram", "spaces", "space_of_step"}:
+        gram, *spaces = map(_matrix, [claim.get("gram"), *read_field(claim, "spaces", list)])
         places = tuple(read_field(claim, "space_of_step", list))
         if not all(type(m) is int and 0 <= m < len(spaces) for m in places):
             raise InputError("malformed certificate: a step has a space that is not listed")
