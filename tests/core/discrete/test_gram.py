@@ -10,6 +10,8 @@ import rigorous_galerkin as rg
 from rigorous_galerkin.core.discrete.constants import prove_condition
 from rigorous_galerkin.core.discrete.gram import Gram, gram_bound
 from rigorous_galerkin.core.discrete.growth import Region, ScaledField
+from rigorous_galerkin.core.discrete.lipschitz import has_two_point_condition, is_lipschitz_inside
+from rigorous_galerkin.core.discrete.proposition import Growth
 from rigorous_galerkin.core.numerics.interval import INFINITY, Interval
 from rigorous_galerkin.core.tails.shell import Term
 from tests.api.test_discrete_wide import heat
@@ -132,3 +134,35 @@ def test_the_two_point_condition_around_a_singular_centre():
     problem, growth = f"{F.format('x')}; {F.format('y')}", "alpha=11,beta=3,delta=1,gamma=30,cF=1"
     result = rg.growth_constants(problem, growth=growth)
     assert result.two_point and not result.lipschitz_inside
+
+
+def cubic_field(problem):
+    return ScaledField(rg.Problem.parse(problem), fmpq(3))
+
+
+def test_gram_matrices_see_the_window_and_the_domain():
+    region = Region(Interval(0, 1), fmpq(1))
+    assert gram_bound(cubic_field("u' = (1 + t)*u^3; u(0) = 9"), "delta", region, Gram()) == 1
+    with pytest.raises(rg.Rejected):
+        gram_bound(cubic_field("u' = u^3 + 0*log(u); u(0) = 9"), "delta", region, Gram())
+
+
+@pytest.mark.parametrize(
+    ("problem", "alpha", "gamma"),
+    [
+        ("u' = u^3 + 10*u/abs(u); u(0) = 2", 11, 6),
+        ("x' = x*(x^2 + y^2) + 9*x/norm(x, y); y' = y*(x^2 + y^2) + 9*y/norm(x, y)", 11, 14),
+    ],
+)
+def test_the_two_point_condition_needs_a_way_around_the_centre(problem, alpha, gamma):
+    """One unknown has no such way, and for two it is up to π/2 times as long."""
+    field = cubic_field(problem + "; x(0) = 2; y(0) = 2" * problem.startswith("x"))
+    growth, region = Growth(*map(fmpq, (alpha, 3, 1, gamma, 1))), Region(Interval(0), fmpq(1))
+    assert not has_two_point_condition(field, growth, region, None, lambda: None)
+
+
+@pytest.mark.parametrize(
+    "problem", ["u' = u^3 + sqrt(u + 1/2); u(0) = 2", "x' = t*x; y' = y; x(0) = 2; y(0) = 2"]
+)
+def test_lipschitz_inside_covers_the_ball_and_the_window(problem):
+    assert not is_lipschitz_inside(cubic_field(problem), Region(Interval(0, INFINITY), fmpq(1)))
