@@ -1,11 +1,12 @@
 """The right side of a first-order system, ready to evaluate with its Jacobian."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import permutations
 from typing import Final, TypeVar
 
 from .derivative import gradients, is_root_of_size
-from .expression import TIME, Expr, fold, unknowns, with_args
+from .expression import TIME, Expr, build, fold, unknowns, with_args
 from .program import Arithmetic, Program
 
 T = TypeVar("T")
@@ -25,6 +26,13 @@ def _regrouped(node: Expr, args: list[Expr]) -> Expr:
     return with_args(node, args)
 
 
+def _smooth(node: Expr, args: list[Expr]) -> Expr:
+    """The slope at a kink as a quotient, which is defined only away from the kink."""
+    if node.op == "sign":
+        return args[0] / build("abs", args[0])
+    return args[0] / args[1] if node.op == "unit" else with_args(node, args)
+
+
 class Field:
     """F(t, u). The programs take t, then the unknowns, then any `extra` symbols.
 
@@ -39,8 +47,20 @@ class Field:
         rows = gradients(components, state)
         self.pattern: Final = tuple((i, j) for i, row in enumerate(rows) for j in row)
         self.slopes: Final = tuple(slope for row in rows for slope in row.values())
-        self.values: Final = Program((TIME, *state, *extra), components)
-        self.values_and_slopes: Final = Program((TIME, *state, *extra), (*components, *self.slopes))
+        self._inputs: Final = (TIME, *state, *extra)
+        self.values: Final = Program(self._inputs, components)
+        self.values_and_slopes: Final = Program(self._inputs, (*components, *self.slopes))
+
+    @cached_property
+    def curvature(self) -> tuple[tuple[tuple[int, int, int], ...], Program]:
+        """The (i, j, l) of each ∂²F_i/∂u_j∂u_l that is not 0, and a program for F, the slopes and
+        those. Where it runs, F is twice differentiable in u.
+        """
+        slopes = fold(self.slopes, _smooth)
+        rows = gradients(slopes, unknowns(self.dimension))
+        pattern = tuple((*place, last) for place, row in zip(self.pattern, rows) for last in row)
+        seconds = (second for row in rows for second in row.values())
+        return pattern, Program(self._inputs, (*self.components, *slopes, *seconds))
 
     def linearise(self, arithmetic: Arithmetic[T], inputs: Sequence[T]) -> tuple[list[T], list[T]]:
         """F, and the Jacobian's entries in the order of `pattern`."""

@@ -4,24 +4,31 @@ The step is mapped to σ in [0, 1], and G = k·F. The polynomial is given by its
 
     U = centre + Σ g_j·(P_(j+1) − P_(j−1)), with P_(−1) = −1,   so U' = Σ (4j + 2)·g_j·P_j.
 
-R = G(U) − U' is its defect, and norms are the tube's.
+R = G(U) − U' is its defect, and norms are the window's.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from operator import mul
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import acb, arb, ctx, fmpq
 
-from ..errors import require
+from ..errors import DomainError, require
 from ..expressions.ball_arithmetic import ANALYTIC, BALLS
-from ..numerics.balls import CRUDE_BITS, largest, precision, widen
+from ..expressions.program import Arithmetic
+from ..numerics.balls import CRUDE_BITS, largest, precision, upper, widen
 from ..numerics.legendre import ellipse_bounds, gauss_error, node_table
-from .tube import Tube, row_sums
+from .discs import DISCS, Disc
+from .tube import Tube, Window, row_sums
 
 MAX_NODES = 1024
 MAX_TABLE_BITS = 1 << 32  # nodes² × precision
+_SMALL_SWING = 2  # of D_uG over a complex box: discs would gain little
 _CLEARANCE = fmpq(1, 8)  # F is analytic this far around the values of U
+
+Series: TypeAlias = Sequence[tuple[list[arb], list[arb]]]  # of U − centre and U', by component
 
 
 class LocalSolution(NamedTuple):
@@ -33,19 +40,26 @@ class LocalSolution(NamedTuple):
 
 @dataclass(frozen=True)
 class Ellipse:
-    """On E_rho: G is analytic within the clearance of U, ‖D_uG‖ ≤ slope, and ‖R‖ ≤ defect."""
+    """On E_rho: G is analytic within the clearance of U, ‖D_uG‖ ≤ slope, and ‖R‖ ≤ defect.
+
+    Each entry of D_uF is within its `swings` of a constant there.
+    """
 
     rho: arb
     slope: arb
     defect: arb
+    swings: Sequence[arb] = ()
+
+    def residual(self, n: int, eta: arb) -> arb:
+        """A bound on ‖R‖ over the step, if ‖R‖ ≤ eta at the n Gauss nodes."""
+        # R is within `tail` of a polynomial of degree n − 1, and the Lebesgue constant is ≤ n.
+        tail = 2 * self.defect * self.rho ** (1 - n) / (self.rho - 1)
+        return tail + n * (eta + tail)
 
     def errors(self, n: int, eta: arb, q: arb) -> tuple[arb, arb]:
-        """Bounds on ‖u − U‖ over the step and at its end, if ‖R‖ ≤ eta at the n Gauss nodes."""
-        rho = self.rho
-        growth = q.exp()  # Gronwall: the propagator Φ on the real step
-        # R is within `tail` of a polynomial of degree n − 1, and the Lebesgue constant is ≤ n.
-        tail = 2 * self.defect * rho ** (1 - n) / (rho - 1)
-        uniform = growth * (tail + n * (eta + tail))
+        """Bounds on ‖u − U‖ over the step and at its end, if no error grows by over e^q."""
+        rho, growth = self.rho, q.exp()
+        uniform = growth * self.residual(n, eta)
         # Schwarz's lemma bounds what the linearisation along U leaves out.
         quadratic = self.slope * uniform * uniform / _CLEARANCE
         # No point of the ellipse is further from σ = 1 than its left vertex.
@@ -62,61 +76,108 @@ def legendre_series(modes: Sequence[Any]) -> tuple[list[Any], list[Any]]:
 
 def _series_bound(series: Sequence[arb], sizes: Sequence[arb]) -> arb:
     with precision(CRUDE_BITS):
-        return sum((c.abs_upper() * size for c, size in zip(series, sizes)), arb(0))
+        return sum(map(mul, map(arb.abs_upper, series), sizes), arb(0))
 
 
 def _square(middle: arb, radius: arb) -> acb:
     return acb(widen(middle, radius), widen(arb(0), radius))
 
 
-def bound_on_ellipse(
-    tube: Tube, series: Sequence[tuple[list[arb], list[arb]]], rho: fmpq
-) -> Ellipse:
-    """One complex evaluation, on a box around every value that U takes on E_rho."""
+def bound_on_ellipse(window: Window, series: Series, rho: fmpq) -> Ellipse:
+    """From a complex box around every value that U takes on E_rho, or discs if that is poor."""
     require(1 < rho < 1 << 64 and rho.height_bits() <= 64, "the ellipse has 1 < ϱ < 2^64")
-    sizes = ellipse_bounds(len(series[0][1]), rho)
-    k = tube.k
-    times = acb(
-        widen(arb(tube.times.lo) + k / 2, k * (rho + 1 / rho) / 4),
-        widen(arb(0), k * (rho - 1 / rho) / 4),
-    )
-    box = [
+    sizes, field, k = ellipse_bounds(len(series[0][1]), rho), window.field, window.k
+    rates = [_series_bound(du, sizes) for _, du in series]
+
+    def bounds(arithmetic: Arithmetic[Any], inputs: Sequence[Any]) -> Ellipse:
+        values, slopes = field.linearise(arithmetic, inputs)
+        slope = k * window.norm(row_sums(field, slopes, window.kappa))
+        defect = window.norm([k * z.abs_upper() + rate for z, rate in zip(values, rates)])
+        return Ellipse(arb(rho), slope.abs_upper(), defect, [z.rad() for z in slopes])
+
+    def by_discs() -> Ellipse:
+        a = arb(rho + 1 / rho) / 2  # z = (2σ − 1)/a
+        discs = (
+            Disc(c + u[0], u[1] * a, _series_bound(u[2:], sizes[2:]) + kappa * _CLEARANCE)
+            for c, (u, _), kappa in zip(window.centre, series, window.kappa)
+        )
+        return bounds(DISCS, [Disc(middle, k * a / 2), *discs])
+
+    middle = arb(window.times.lo) + k / 2
+    boxes = [acb(widen(middle, k * (rho + 1 / rho) / 4), widen(arb(0), k * (rho - 1 / rho) / 4))]
+    boxes += [
         _square(c + u[0], _series_bound(u[1:], sizes[1:]) + kappa * _CLEARANCE)
-        for c, (u, _), kappa in zip(tube.centre, series, tube.kappa)
+        for c, (u, _), kappa in zip(window.centre, series, window.kappa)
     ]
-    values, slopes = tube.field.linearise(ANALYTIC, [times, *box])
-    slope = k * tube.norm(row_sums(tube.field, [z.abs_upper() for z in slopes], tube.kappa))
-    defect = [k * z.abs_upper() + _series_bound(du, sizes) for z, (_, du) in zip(values, series)]
-    return Ellipse(arb(rho), slope.abs_upper(), tube.norm(defect))
+    try:
+        best = bounds(ANALYTIC, boxes)
+    except DomainError:
+        with suppress(DomainError):
+            return by_discs()
+        raise
+    if not k * window.norm(row_sums(field, best.swings, window.kappa)) < _SMALL_SWING:
+        with suppress(DomainError):
+            other = by_discs()
+            swings = list(map(_least, best.swings, other.swings))
+            slope, defect = _least(best.slope, other.slope), _least(best.defect, other.defect)
+            return Ellipse(best.rho, slope, defect, swings)
+    return best
 
 
-def galerkin_solution(tube: Tube, modes: Sequence[Sequence[fmpq]], rho: fmpq) -> LocalSolution:
-    """Enclose the exact solution from the centre of a checked tube, around the given U."""
+def _least(a: arb, b: arb) -> arb:
+    return min(upper(a), upper(b))
+
+
+@dataclass(frozen=True)
+class Defect:
+    """A polynomial U of degree n, with ‖R‖ ≤ eta at the Gauss nodes."""
+
+    series: Series
+    n: int
+    eta: arb
+    ellipse: Ellipse
+
+    def errors(self, q: arb) -> tuple[arb, arb]:
+        with precision(CRUDE_BITS):
+            uniform, final = self.ellipse.errors(self.n, self.eta, q)
+        require(uniform <= _CLEARANCE, "the error stays where F is analytic, ‖u − U‖ ≤ κ/8")
+        return uniform, final
+
+    def increment(self, error: arb, kappa: Sequence[arb]) -> list[arb]:
+        """U(1) − centre, with an error of this norm."""
+        return [widen(du[0], error * weight) for (_, du), weight in zip(self.series, kappa)]
+
+
+def measure_defect(window: Window, modes: Sequence[Sequence[fmpq]], rho: fmpq) -> Defect:
+    require(len(modes) == len(window.centre), "each unknown has its modes")
     n = len(modes[0])
     require(all(len(g) == n for g in modes), "all components have the same degree")
     require(n % 2 == 0 and 2 <= n <= MAX_NODES, f"the degree is even and in 2..{MAX_NODES}")
     require(n * n * ctx.prec <= MAX_TABLE_BITS, "the degree and precision fit in memory")
-    series = [legendre_series([arb(g) for g in component]) for component in modes]
-    ones = [arb(1)] * n  # |P_j| ≤ 1 on the step
-    offsets = [widen(u[0], _series_bound(u[1:], ones)) for u, _ in series]
+    series = [legendre_series(list(map(arb, component))) for component in modes]
+    ellipse = bound_on_ellipse(window, series, rho)
+    return Defect(series, n, _nodal_defect(window, series, n), ellipse)
+
+
+def galerkin_solution(tube: Tube, modes: Sequence[Sequence[fmpq]], rho: fmpq) -> LocalSolution:
+    """Enclose the exact solution from the centre of a checked tube, around the given U."""
+    defect = measure_defect(tube, modes, rho)
+    ones = [arb(1)] * defect.n  # |P_j| ≤ 1 on the step
+    offsets = [widen(u[0], _series_bound(u[1:], ones)) for u, _ in defect.series]
     require(tube.norm(offsets) <= 1, "the polynomial stays in the tube, ‖U − centre‖ ≤ κ")
-    ellipse = bound_on_ellipse(tube, series, rho)
-    eta = _nodal_defect(tube, series, n)
-    with precision(CRUDE_BITS):
-        uniform, final = ellipse.errors(n, eta, tube.contraction)
-    require(uniform <= _CLEARANCE, "the error stays where F is analytic, ‖u − U‖ ≤ κ/8")
+    uniform, final = defect.errors(tube.contraction)
     return LocalSolution(
-        [widen(du[0], final * kappa) for (_, du), kappa in zip(series, tube.kappa)],
+        defect.increment(final, tube.kappa),
         [widen(c + u, uniform * kappa) for c, u, kappa in zip(tube.centre, offsets, tube.kappa)],
     )
 
 
-def _nodal_defect(tube: Tube, series: Sequence[tuple[list[arb], list[arb]]], n: int) -> arb:
-    table, k, start = node_table(n, ctx.prec), tube.k, arb(tube.times.lo)
+def _nodal_defect(window: Window, series: Series, n: int) -> arb:
+    table, k, start = node_table(n, ctx.prec), window.k, arb(window.times.lo)
     nodal = table.evaluate([part for pair in series for part in pair])
-    states = [[c + u for u in column] for c, column in zip(tube.centre, nodal[0::2])]
-    values = tube.field.values.run_many(BALLS, [[start + k * s for s in table.nodes], *states])
-    return tube.norm(
+    states = [[c + u for u in column] for c, column in zip(window.centre, nodal[0::2])]
+    values = window.field.values.run_many(BALLS, [[start + k * s for s in table.nodes], *states])
+    return window.norm(
         [largest(k * f - du for f, du in zip(*pair)) for pair in zip(values, nodal[1::2])]
     )
 

@@ -1,7 +1,7 @@
 """A set of solutions that is proved to exist so far, and the step that takes it further."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 from flint import arb, fmpq
@@ -13,10 +13,13 @@ from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import evaluate
 from ..numerics.balls import CRUDE_BITS, MAX_EXPONENT, largest, precision, widen
 from ..numerics.interval import Interval
-from ..seal import SEAL, Sealed, Witness
-from .defect import galerkin_solution, mean_value_solution
+from ..seal import FORMAT_2, SEAL, Sealed, Witness
+from .defect import galerkin_solution, mean_value_solution, measure_defect
+from .long_step import long_step
+from .path import MAX_CELLS, Arrival, Path
 from .spread import Spread, slopes_between
-from .tube import Tube, measure_tube
+from .stiff_step import stiff_step
+from .tube import Cell, Chain, Tube, Window, measure_tube
 
 A = TypeVar("A")
 MAX_BITS = 1 << 17
@@ -33,6 +36,16 @@ class Step(Witness):
     modes: tuple[tuple[fmpq, ...], ...] = ()  # none: a first-order step
     rho: fmpq | None = None
     metric: tuple[fmpq, ...] = ()  # none: as before
+    cells: int = field(default=0, metadata=FORMAT_2)  # none: one tube holds the whole step
+    order: int = field(default=0, metadata=FORMAT_2)  # of the propagator; none: no frame
+    memory: int = field(default=0, metadata=FORMAT_2)  # cells whose errors the frame keeps apart
+    stiff: bool = field(default=False, metadata=FORMAT_2)
+    basis: tuple[tuple[fmpq, ...], ...] = field(default=(), metadata=FORMAT_2)  # of a stiff step
+
+
+def count_stiff(steps: Iterable[Step]) -> int:
+    """How many of the steps go beyond the hypotheses of Theorems 1 and 2."""
+    return sum(step.stiff for step in steps)
 
 
 def check_bits(bits: int) -> int:
@@ -48,7 +61,10 @@ def check_load(runs: Iterable[Sequence[Step]]) -> None:
         for step in steps:
             x += step.length or 0
             require(x.height_bits() <= MAX_EXPONENT, "the elapsed time is of workable size")
-            load += x.height_bits() + check_bits(step.bits) * len(step.kappa)
+            node = x.height_bits() + check_bits(step.bits) * len(step.kappa)
+            load += node * max(1, step.cells)
+            if step.order or step.basis:  # a frame
+                load += CRUDE_BITS * len(step.kappa) ** 2 * (2 + max(0, step.memory))
             require(load <= MAX_LOAD, "the steps fit in memory")
 
 
@@ -67,10 +83,10 @@ class Orbit(Sealed, Generic[A]):
     centre: tuple[arb, ...]
     spread: Spread
     finished: bool = False
-    # The last step: the orbit before it, its witness, and its tube.
+    # The last step: the orbit before it, its witness, and its tubes.
     previous: "Orbit[A] | None" = None
     step: Step | None = None
-    tube: Tube | None = None
+    tube: Chain | None = None
 
     @staticmethod
     def starting_in(
@@ -110,35 +126,34 @@ class Orbit(Sealed, Generic[A]):
         require(end.is_bounded(), "the end is bounded")
         return Interval(end.lo - self.x, end.hi - self.x), end
 
-    def measure(self, length: fmpq | None, kappa: Sequence[arb]) -> Tube:
+    def window(self, length: fmpq | None, kappa: Sequence[arb]) -> Window:
         k, end = self.span(length)
         require(k.lo > 0, "the step has a positive length")
         require(len(kappa) == len(self.centre), "κ has an entry for each unknown")
-        times = Interval(self.x, end.hi)
-        return measure_tube(self.field, times, k.ball(), self.centre, self.spread.radius, kappa)
+        is_valid = all(r > 0 and r.is_finite() and r.is_exact() for r in kappa)
+        require(is_valid, "κ is exact and positive")
+        return Window(self.field, Interval(self.x, end.hi), k.ball(), self.centre, tuple(kappa))
+
+    def measure(self, length: fmpq | None, kappa: Sequence[arb]) -> Tube:
+        return measure_tube(self.window(length, kappa), self.spread.radius)
 
     def after(self, step: Step) -> "Orbit[A]":
         """The orbit one step on. Raises Rejected unless every inequality is proved."""
         require(type(step) is Step, "a step has its witness")
-        with precision(check_bits(step.bits)):
-            tube = self.measure(step.length, [arb(kappa) for kappa in step.kappa])
-            tube.check()
-            if step.rho is None:
-                local = mean_value_solution(tube)
-            else:
-                require(len(step.modes) == len(self.centre), "each unknown has its modes")
-                local = galerkin_solution(tube, step.modes, step.rho)
-            reached = [c + change for c, change in zip(self.centre, local.increment)]
-            slopes = slopes_between(tube, local.hull, self.spread.radius)
-            x = self.span(step.length)[1].lo
-        with precision(CRUDE_BITS):
-            spread = self.spread
-            if step.metric:
+        spread = self.spread
+        if step.metric:
+            with precision(CRUDE_BITS):
                 spread = spread.in_metric([arb(weight) for weight in step.metric])
-            spread = spread.after(tube, slopes, [u.rad() for u in reached])
+        with precision(check_bits(step.bits)):
+            window = self.window(step.length, [arb(kappa) for kappa in step.kappa])
+            k, end = self.span(step.length)
+            increment, spread, chain = _cross(window, k, spread, step)
+            reached = [c + change for c, change in zip(self.centre, increment, strict=True)]
+        with precision(CRUDE_BITS):
+            spread = spread.widened([u.rad() for u in reached])
             require(largest([*reached, *spread.radius]).is_finite(), "the end value is finite")
-        state = x, tuple(u.mid() for u in reached), spread, step.length is None
-        return Orbit(SEAL, self.origin, self.field, self.end, *state, self, step, tube)
+        state = end.lo, tuple(u.mid() for u in reached), spread, step.length is None
+        return Orbit(SEAL, self.origin, self.field, self.end, *state, self, step, chain)
 
     def follow(self, steps: Iterable[Step], name: str = "step") -> "Orbit[A]":
         """The orbit after all the steps."""
@@ -149,3 +164,29 @@ class Orbit(Sealed, Generic[A]):
             except Rejected as error:
                 raise Rejected(f"{name} {number}: {error}") from error
         return orbit
+
+
+def _cross(window: Window, k: Interval, spread: Spread, step: Step) -> Arrival:
+    if not (step.cells or step.stiff):
+        return _short_step(measure_tube(window, spread.radius), spread, step)
+    require(1 <= step.cells <= MAX_CELLS, f"a step has 1 to {MAX_CELLS} cells")
+    if step.rho is None:
+        raise Rejected("a step with cells has no ellipse")
+    path = Path(window, k, measure_defect(window, step.modes, step.rho), step.cells)
+    if step.stiff:
+        return stiff_step(path, spread, step.basis)
+    return long_step(path, spread, step.order, step.memory)
+
+
+def _short_step(tube: Tube, spread: Spread, step: Step) -> Arrival:
+    tube.check()
+    if step.rho is None:
+        local = mean_value_solution(tube)
+    else:
+        local = galerkin_solution(tube, step.modes, step.rho)
+    slopes = slopes_between(tube, local.hull, spread.radius)
+    with precision(CRUDE_BITS):
+        spread = spread.after(tube, slopes, ())
+    cells = (Cell(tube.times, tuple(tube.box)),)
+    chain = Chain(tube.times, tube.k, cells, tube.self_mapping, tube.contraction)
+    return Arrival(local.increment, spread, chain)

@@ -68,9 +68,9 @@ def ends_of(piece: Piece) -> list[Piece]:
 
 
 def slabs(orbit: Orbit[Start]) -> list[Slab]:
-    """Where a scalar solution is during each step."""
-    tubes = (node.tube for node in orbit.nodes() if node.tube)
-    return [Slab(tube.times, Interval.from_ball(tube.box[0])) for tube in tubes]
+    """Where a scalar solution is during each cell of each step."""
+    cells = (cell for node in orbit.nodes() if node.tube for cell in node.tube.cells)
+    return [Slab(times, Interval.from_ball(box[0])) for times, box in cells]
 
 
 def slabs_between(first: Sequence[Slab], second: Sequence[Slab]) -> list[Slab]:

@@ -60,6 +60,12 @@ def widen(x: arb, radius: arb) -> arb:
     return x + arb(0, radius.abs_upper())
 
 
+def upper(value: arb) -> arb:
+    """An exact upper bound on |value|. A NaN gives infinity."""
+    size = value.abs_upper()
+    return size if size.is_finite() else arb.pos_inf()
+
+
 def largest(values: Iterable[arb]) -> arb:
     """An exact upper bound on every |value|. A NaN gives infinity."""
     bound = arb(0)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from flint import fmpq
+from flint import arb, fmpq
 from matplotlib.figure import Figure
 
 from ...core.certificates.blowup import follow_ascents
@@ -21,7 +21,7 @@ from ...core.numerics.enclosure import Enclosure
 from ...core.numerics.interval import Interval
 from ...core.tails.lifespan import Ascents, EndClaim
 from ...plots.history import History, Sample, Stride, draw_history
-from ...search.flow.dense import continue_to
+from ...search.flow.dense import continue_to, is_stiff_at
 from ...search.flow.marcher import Stalled
 from ..files import PathLike
 from .sampling import thinned, time_text
@@ -77,10 +77,15 @@ def _to_end(claim: EndClaim, witness: Ascents) -> History:
 
 def _strides(orbits: Iterable[Orbit[Any]], in_chart: bool = False) -> list[Stride]:
     return [
-        Stride(to_fraction(midpoint(t.k)), float(t.self_mapping), float(t.contraction), in_chart)
+        Stride(to_fraction(midpoint(t.k)), _ratio(t.self_mapping), _ratio(t.contraction), in_chart)
         for t in (orbit.tube for orbit in orbits)
         if t is not None
     ]
+
+
+def _ratio(ratio: arb | None) -> float | None:
+    """A stiff step has none."""
+    return None if ratio is None else float(ratio)
 
 
 def _sample_count(paths: Sequence[Sequence[Orbit[Start]]]) -> int:
@@ -139,7 +144,7 @@ def _dense(path: Sequence[Orbit[Start]], times: Iterable[fmpq]) -> Iterator[Orbi
             orbit = node
         if orbit.x < x:
             try:
-                orbit = continue_to(orbit, number(x), _ACCURACY)
+                orbit = continue_to(orbit, number(x), _ACCURACY, is_stiff_at(path, x))
             except (Stalled, Rejected):
                 return
         yield orbit
