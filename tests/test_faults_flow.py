@@ -22,7 +22,7 @@ from rigorous_galerkin.core.theorem import Theorem
 from rigorous_galerkin.monitor import Monitor, Stopped
 from rigorous_galerkin.results import solution
 from rigorous_galerkin.search import pieces, ranges, to_end, to_time
-from rigorous_galerkin.search.flow import collocation, marcher
+from rigorous_galerkin.search.flow import collocation, long_steps, marcher
 from rigorous_galerkin.search.tails import cone, faces, finder, sharpen, watch
 from tests.reference import exact
 
@@ -230,7 +230,7 @@ def radii_cleared_in_place(original, self, k):
     return orbit
 
 
-@fault(marcher, "Step", "solve")
+@fault(long_steps, "Step", "solve")
 def a_length_that_is_a_ball(original, length, *rest):
     return Step(arb(0.01, 0.005), *rest)
 

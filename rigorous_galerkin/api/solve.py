@@ -1,5 +1,6 @@
 """`solve`: enclose the exact solution up to a given time."""
 
+from concurrent.futures import Executor
 from functools import partial
 
 from ..core.errors import InputError, Undecided
@@ -33,6 +34,8 @@ def solve(
     *,
     until: object,
     digits: int = 15,
+    stiff: bool = True,
+    executor: Executor | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Solution:
@@ -40,13 +43,20 @@ def solve(
 
     The result can be called for the state at any time on the way. Raises Undecided, with the
     time that was reached, if the solution is not proved to exist that far.
+
+    With `stiff=False` every step meets the hypotheses of Theorems 1 and 2, however short that makes
+    it. The pieces of any ranges are searched on the `executor`, and checked here.
     """
     problem, digits = as_problem(problem), check_digits(digits)
+    if not isinstance(stiff, bool):
+        raise InputError("stiff is True or False")
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError("the executor is a concurrent.futures.Executor")
     end, monitor = constant(until, "the end time"), Monitor(time_limit, progress)
     with precision(2 * bits_for(digits) + 256):
         flow = Flow(problem, _is_backward(problem, end))
         prove = partial(prove_state, flow, end)
-        search = TimeSearch(flow, end, digits, monitor)
+        search = TimeSearch(flow, end, digits, monitor, stiff, executor)
         try:
             theorem, cut_short, _ = prove_for_all(flow, search, prove)
         except Undecided as undecided:

@@ -10,7 +10,7 @@ from ..core.errors import InputError, Rejected, Undecided
 from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import evaluate
 from ..core.flow.flow import Flow, Start
-from ..core.flow.orbit import Orbit
+from ..core.flow.orbit import Orbit, count_stiff
 from ..core.flow.state import Routes, StateClaim, prove_state
 from ..core.language.ivp import has_ranges
 from ..core.language.printing import expression_text
@@ -19,7 +19,7 @@ from ..core.numerics.enclosure import Enclosure
 from ..core.theorem import Theorem
 from ..problems.inputs import constant
 from ..problems.problem import Problem, public
-from ..search.flow.dense import continue_to, node_before
+from ..search.flow.dense import continue_to, is_stiff_at, node_before
 from ..search.flow.marcher import Stalled
 from .digits import RANGE_LIMITED, outward, printed_digits, shortfall_line
 from .files import PathLike
@@ -36,6 +36,7 @@ class Solution(Result):
     """The solution exists and is unique from the start to `until`, where it lies in `state`.
 
     `reason` says why `digits` is less than was asked, or does not count some unknown.
+    `stiff_steps` of the `steps` go beyond the hypotheses of Theorems 1 and 2.
     """
 
     problem: Problem
@@ -48,6 +49,7 @@ class Solution(Result):
     _printed: int = field(compare=False)
     _witness: Routes = field(compare=False)
     status: Literal["proved"] = "proved"
+    stiff_steps: int = 0
 
     def __call__(self, t: object) -> dict[str, Enclosure]:
         """Enclose the state at a time on the way, by a new proved step from the node before it."""
@@ -68,7 +70,9 @@ class Solution(Result):
                 orbits = [
                     path[0]
                     if is_start
-                    else continue_to(node_before(path, elapsed.lo), end, bits - 64)
+                    else continue_to(
+                        node_before(path, elapsed.lo), end, bits - 64, is_stiff_at(path, elapsed.lo)
+                    )
                     for path in paths
                 ]
                 theorem = prove_state(flow, time, orbits, witness.splits, witness.ordered)
@@ -83,11 +87,13 @@ class Solution(Result):
     def to_json(self) -> dict[str, Any]:
         reason = {"reason": self.reason} if self.reason else {}
         counts = {"digits": self.digits, "steps": self.steps}
+        counts |= {"stiff_steps": self.stiff_steps} if self.stiff_steps else {}
         return {"status": self.status, **write_claim(self._claim()), **counts, **reason}
 
     def __repr__(self) -> str:
         statement = theorem_text(self.problem, sentences(self._claim()))
-        return f"{statement}\n{shortfall_line(self.digits, self.steps, self.reason)}"
+        line = shortfall_line(self.digits, self.steps, self.reason, self.stiff_steps)
+        return f"{statement}\n{line}"
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The solution, its norm and its steps, also written to `path` (.png, .svg or .pdf)."""
@@ -121,6 +127,7 @@ def solution_of(
         claim.backward,
         printed_digits(state.values(), asked, is_ranged),
         witness,
+        stiff_steps=sum(count_stiff(route.steps) for route in witness.routes),
     )
 
 

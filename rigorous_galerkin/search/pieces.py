@@ -1,8 +1,8 @@
 """Cutting a problem's ranges into pieces that are small enough to prove, and to bound tightly."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from flint import fmpq
 
@@ -12,10 +12,13 @@ from ..core.numerics.interval import Interval
 
 R = TypeVar("R")
 _TRIAL_DIGITS = 8
-_MOST_PIECES = 128
-_TIGHTENING_STEPS = 2000  # spent on cutting pieces that are already proved
+_MOST_PIECES = 640
+_MOST_HALVINGS = 12  # of each range
+# The part of the spread that is tolerated on each side, and the steps that may be spent on that.
+_TIGHTENING = ((fmpq(1, 9), 6000), (fmpq(1, 20), 1000))
+_STREAK = 4  # pieces proved in a row, after which larger ones are tried again
+_STEPS_OF_A_START = 10  # what a run costs beside its steps
 _POINTS = {"middle": fmpq(1, 2), "lower ends": fmpq(0), "upper ends": fmpq(1)}
-_SLACK = fmpq(1, 20)  # of the spread, tolerated on each side
 
 
 class NotProved(Exception):
@@ -35,29 +38,47 @@ def stages(digits: int) -> list[int]:
     return [_TRIAL_DIGITS, digits] if digits > 40 else [digits]
 
 
-@dataclass
+class Runner(NamedTuple, Generic[R]):
+    """`run` gives a proof or a failure for each piece, and is best given `width` at a time."""
+
+    run: Callable[[Sequence[Piece]], Iterable[R | NotProved]]
+    width: int = 1
+
+
+def one_by_one(prove: Callable[[Piece], R]) -> Runner[R]:
+    def run(pieces: Sequence[Piece]) -> Iterator[R | NotProved]:
+        for piece in pieces:
+            try:
+                yield prove(piece)
+            except NotProved as failure:
+                yield failure
+
+    return Runner(run)
+
+
+@dataclass(eq=False)
 class _Leaf(Generic[R]):
     piece: Piece
     depth: int
-    runs: list[R]
+    runs: list[R]  # none, until it is proved
 
 
 class Cover(Generic[R]):
-    """`run` proves a piece or raises NotProved; `measure` gives a run's bounds and step count."""
+    """`measure` gives a run's bounds and its number of steps."""
 
     def __init__(
         self,
         ranges: int,
         ordered: bool,
-        run: Callable[[Piece], R],
+        runner: Runner[R],
         measure: Callable[[R], tuple[Sequence[Interval], int]],
     ) -> None:
-        self.ordered, self._run, self._measure = ordered, run, measure
+        self.ordered, self._runner, self._measure = ordered, runner, measure
         self._axes = list(range(1 if ordered else 0, ranges))
         self._whole = [Interval(0, 1)] * ranges
         self._tree: list[int | _Leaf[R]] = []  # in preorder; empty until all is covered
         self._seen: list[Sequence[Interval]] = []  # each holds a value that is attained
-        self._steps = self._pieces = 0
+        self._steps = 0
 
     @property
     def splits(self) -> tuple[int, ...]:
@@ -70,13 +91,11 @@ class Cover(Generic[R]):
     def prove(self) -> None:
         """Single points go first: they set the precision, and fail fast."""
         if self._axes:
-            for place, fraction in _POINTS.items():
-                try:
-                    self._attempt([Interval(fraction)] * len(self._whole))
-                except NotProved as failure:
-                    raise NotProved(f"for the {place} of the ranges, {failure}") from failure
-        self._pieces = 0
-        self._tree = self._subtree(self._whole, 0)
+            points = [[Interval(fraction)] * len(self._whole) for fraction in _POINTS.values()]
+            for place, run in zip(_POINTS, self._attempt(points)):
+                if isinstance(run, NotProved):
+                    raise NotProved(f"for the {place} of the ranges, {run}") from run
+        self._tree = self._completed([_Leaf(self._whole, 0, [])])
 
     def has_blurred_ends(self) -> bool:
         """Whether the two ends of a scalar's only range are unsure by over 0.2% of the spread."""
@@ -88,55 +107,89 @@ class Cover(Generic[R]):
 
     def tighten(self, digits: int) -> None:
         """Cut the pieces that give the extreme bounds, while those overshoot what is attained."""
-        budget = self._steps + _TIGHTENING_STEPS
-        while self._axes and self._steps < budget and (leaf := self._loosest(digits)):
-            self._pieces = 0
+        start = self._steps
+        for slack, budget in _TIGHTENING if self._axes else ():
+            self._tighten(digits, slack, start + budget)
+
+    def _tighten(self, digits: int, slack: fmpq, budget: int) -> None:
+        while self._steps < budget and (leaves := self._loosest(digits, slack)):
+            tree = list(self._tree)
+            for leaf in leaves[: max(1, self._runner.width // 2)]:
+                self._split(tree, leaf)
             try:
-                replacement = self._split(leaf.piece, leaf.depth)
+                self._tree = self._completed(tree)
             except NotProved:
                 return
-            place = next(i for i, node in enumerate(self._tree) if node is leaf)
-            self._tree[place : place + 1] = replacement
 
     def _leaves(self) -> list[_Leaf[R]]:
         return [node for node in self._tree if not isinstance(node, int)]
 
-    def _attempt(self, piece: Piece) -> R:
-        run = self._run(piece)
-        bounds, steps = self._measure(run)
-        self._steps += steps + 10
-        self._seen.append(bounds)
-        return run
+    def _attempt(self, pieces: Sequence[Piece]) -> Iterator[R | NotProved]:
+        for run in self._runner.run(pieces):
+            if not isinstance(run, NotProved):
+                bounds, steps = self._measure(run)
+                self._steps += steps + _STEPS_OF_A_START
+                self._seen.append(bounds)
+            yield run
 
-    def _subtree(self, piece: Piece, depth: int) -> list[int | _Leaf[R]]:
-        self._pieces += 1
-        try:
-            parts = ends_of(piece) if self.ordered else [piece]
-            return [_Leaf(piece, depth, [self._attempt(part) for part in parts])]
-        except NotProved as failure:
-            if failure.final or not self._axes:  # the reason holds for this piece alone
-                raise NotProved(f"for some of the data, {failure}", failure.final) from failure
-            if self._pieces > _MOST_PIECES or depth >= 12 * len(self._axes):
-                raise NotProved(
-                    "single values from the ranges are proved, but not the whole of them. They "
-                    "may be too wide, or hold data that behave differently; try narrower ones"
-                ) from failure
-        return self._split(piece, depth)
+    def _completed(self, tree: list[int | _Leaf[R]]) -> list[int | _Leaf[R]]:
+        """Prove each leaf that has no runs, or else its halves. The first ones go first, so data
+        that cannot be proved are soon found.
+        """
+        tried, each = 0, 2 if self.ordered else 1
+        least_depth = streak = 0  # a piece much larger than its neighbour is not worth a try
+        while batch := self._next_batch(tree, least_depth):
+            parts = [p for x in batch for p in (ends_of(x.piece) if self.ordered else [x.piece])]
+            outcomes, tried = list(self._attempt(parts)), tried + len(batch)
+            for place, leaf in enumerate(batch):
+                runs = outcomes[place * each : (place + 1) * each]
+                failure = next((run for run in runs if isinstance(run, NotProved)), None)
+                if failure is None:
+                    leaf.runs = [run for run in runs if not isinstance(run, NotProved)]
+                    streak += 1
+                    least_depth -= streak >= _STREAK
+                    continue
+                least_depth, streak = leaf.depth + 1, 0
+                if failure.final or not self._axes:  # the reason holds for this piece alone
+                    raise NotProved(f"for some of the data, {failure}", failure.final) from failure
+                if tried > _MOST_PIECES or not self._may_split(leaf):
+                    raise NotProved(
+                        "single values from the ranges are proved, but not the whole of them. They "
+                        "may be too wide, or hold data that behave differently; try narrower ones"
+                    ) from failure
+                self._split(tree, leaf)
+        return tree
 
-    def _split(self, piece: Piece, depth: int) -> list[int | _Leaf[R]]:
-        axis = self._axes[depth % len(self._axes)]
-        lower, upper = halve(piece, axis)
-        return [axis, *self._subtree(lower, depth + 1), *self._subtree(upper, depth + 1)]
+    def _next_batch(self, tree: list[int | _Leaf[R]], least_depth: int) -> list[_Leaf[R]]:
+        batch: list[_Leaf[R]] = []
+        place = 0
+        while place < len(tree) and len(batch) < self._runner.width:
+            node = tree[place]
+            if isinstance(node, _Leaf) and not node.runs:
+                if node.depth < least_depth:
+                    self._split(tree, node)
+                else:
+                    batch.append(node)
+            place += 1
+        return batch
 
-    def _loosest(self, digits: int) -> _Leaf[R] | None:
-        worst, choice = fmpq(1), None
+    def _may_split(self, leaf: _Leaf[R]) -> bool:
+        return leaf.depth < _MOST_HALVINGS * len(self._axes)
+
+    def _split(self, tree: list[int | _Leaf[R]], leaf: _Leaf[R]) -> None:
+        axis, place = self._axes[leaf.depth % len(self._axes)], tree.index(leaf)
+        halves = [_Leaf[R](half, leaf.depth + 1, []) for half in halve(leaf.piece, axis)]
+        tree[place : place + 1] = [axis, *halves]
+
+    def _loosest(self, digits: int, slack: fmpq) -> list[_Leaf[R]]:
+        """The leaves that overshoot, the worst first."""
+        leaves = [leaf for leaf in self._leaves() if self._may_split(leaf)]
+        bounds = [(leaf, self._measure(run)[0]) for leaf in leaves for run in leaf.runs]
+        excess = dict.fromkeys(leaves, fmpq(0))
         for i in range(len(self._seen[0])):
             lo, hi = min(x[i].hi for x in self._seen), max(x[i].lo for x in self._seen)
-            allowed = abs(hi - lo) * _SLACK + max(abs(lo), abs(hi)) / 10 ** (digits + 1)
-            for leaf in self._leaves() if allowed > 0 else []:
-                for run in leaf.runs:
-                    bound = self._measure(run)[0][i]
-                    excess = max(lo - bound.lo, bound.hi - hi) / allowed
-                    if excess > worst and leaf.depth < 12 * len(self._axes):
-                        worst, choice = excess, leaf
-        return choice
+            allowed = abs(hi - lo) * slack + max(abs(lo), abs(hi)) / 10 ** (digits + 1)
+            for leaf, bound in bounds if allowed > 0 else []:
+                overshoot = max(lo - bound[i].lo, bound[i].hi - hi) / allowed
+                excess[leaf] = max(excess[leaf], overshoot)
+        return sorted((x for x in leaves if excess[x] > 1), key=excess.__getitem__, reverse=True)

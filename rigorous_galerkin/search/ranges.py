@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar, runtime_checkable
 
 from ..core.errors import Rejected
 from ..core.flow.flow import Flow, Piece, Start
@@ -10,7 +10,7 @@ from ..core.flow.orbit import Orbit
 from ..core.flow.ranges import LEAF, can_order
 from ..core.numerics.interval import Interval
 from ..monitor import Monitor, Stopped
-from .pieces import Cover, NotProved
+from .pieces import Cover, NotProved, Runner, one_by_one
 
 R = TypeVar("R")
 _MOST_DIGITS_FOR_ENDS = 400
@@ -27,6 +27,13 @@ class PieceSearch(Protocol[R]):
     def run(self, piece: Piece) -> R: ...
 
     def measure(self, run: R) -> tuple[Sequence[Interval], int]: ...
+
+
+@runtime_checkable
+class SharedSearch(Protocol):
+    """A search that can hand its pieces to other processes."""
+
+    def runner(self) -> Runner[Any]: ...
 
 
 class Covered(NamedTuple, Generic[R]):
@@ -72,15 +79,18 @@ def _covered(cover: Cover[R]) -> Covered[R]:
 
 
 def _cover(flow: Flow, search: PieceSearch[R], check: Check[R]) -> Cover[R]:
-    if can_order(flow):
-        cover = Cover(len(flow.ranges), True, search.run, search.measure)
+    def proved(ordered: bool) -> Cover[R]:
+        runner = search.runner() if isinstance(search, SharedSearch) else one_by_one(search.run)
+        cover = Cover(len(flow.ranges), ordered, runner, search.measure)
         cover.prove()
+        return cover
+
+    if can_order(flow):
+        cover = proved(ordered=True)
         while cover.has_blurred_ends() and search.digits < _MOST_DIGITS_FOR_ENDS:
             search.digits = 2 * search.digits + 4
-            cover.prove()
+            cover = proved(ordered=True)
         with suppress(Rejected):
             check(*_covered(cover))
             return cover
-    cover = Cover(len(flow.ranges), False, search.run, search.measure)
-    cover.prove()
-    return cover
+    return proved(ordered=False)

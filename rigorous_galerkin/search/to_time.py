@@ -1,6 +1,8 @@
 """Carrying one box of data to the end time, with more precision each time that falls short."""
 
+from concurrent.futures import Executor
 from contextlib import suppress
+from functools import partial
 
 from flint import arb, fmpq
 
@@ -8,29 +10,43 @@ from ..core.errors import Rejected
 from ..core.expressions.expression import Expr
 from ..core.flow.flow import Flow, Piece, Start
 from ..core.flow.orbit import MAX_BITS, Orbit
-from ..core.flow.state import hull
+from ..core.flow.state import Route, hull
+from ..core.language.ivp import Ivp
+from ..core.language.printing import expression_text
+from ..core.language.values import parse_constant
 from ..core.numerics.balls import binary_exponent, bits_for, largest, precision, to_fmpq
 from ..core.numerics.interval import Interval
 from ..core.tails.ending import conclude
 from ..monitor import Monitor
 from .diagnosis import TOO_STIFF, explain
 from .flow.marcher import Marcher, Stalled
-from .pieces import NotProved, is_point, stages
+from .pieces import NotProved, Runner, is_point, stages
+from .shared import shared_runner
 from .tails.hints import Hints
 from .tails.watch import Watch
 
 _MOST_GUARD_BITS = 16384
 _MOST_ROUNDS = 5
+_CHEAP_DIGITS = 150  # up to here a trial run costs too large a part of the real one
 _SHRUNK = fmpq(1, 1024)  # steps this much shorter than the longest may be near an end
 
 
 class TimeSearch:
     """`furthest` is how far the last piece is proved to exist, and `best` is at the end time."""
 
-    def __init__(self, flow: Flow, until: Expr, digits: int, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        flow: Flow,
+        until: Expr,
+        digits: int,
+        monitor: Monitor,
+        stiff: bool = True,
+        executor: Executor | None = None,
+    ) -> None:
+        self._until, self._stiff, self._executor = until, stiff, executor
         self._flow, self.digits, self.monitor = flow, digits, monitor
         self._end = None if until is flow.problem.start else flow.elapsed_until(until)
-        self._guard = 20
+        self._guard = 24 + min(digits, _CHEAP_DIGITS) // 4
         self._watch: Watch | None = None
         self.has_seen_end = False
         self.furthest: Orbit[Start] | None = None
@@ -42,7 +58,7 @@ class TimeSearch:
         if not is_point(piece):
             self.best = self._cross(piece, self.digits, may_retry=False)[0]
             return self.best
-        for digits in stages(self.digits):
+        for digits in stages(self.digits) if self.digits > _CHEAP_DIGITS else [self.digits]:
             for _ in range(_MOST_ROUNDS):
                 self.best, marcher = self._cross(piece, digits, may_retry=True)
                 missing = self._missing_bits(marcher, digits)
@@ -51,6 +67,17 @@ class TimeSearch:
                 self._guard += missing + 8
         assert self.best is not None
         return self.best
+
+    def runner(self) -> Runner[Orbit[Start]]:
+        flow, until = self._flow, expression_text(self._until)
+        find = partial(_route, flow.problem, flow.backward, until, self.digits, self._stiff)
+        return shared_runner(self._executor, self.run, find, Route, self._replay, self._wait)
+
+    def _replay(self, piece: Piece, route: Route) -> Orbit[Start]:
+        return self._flow.orbit(piece, route.bits, self._end).follow(route.steps)
+
+    def _wait(self) -> None:
+        self.monitor.tick(lambda: "waiting for the pieces of the ranges")
 
     def measure(self, run: Orbit[Start]) -> tuple[list[Interval], int]:
         state = hull(self._flow.problem.names, [run]).values()
@@ -79,7 +106,10 @@ class TimeSearch:
                 orbit = self._flow.orbit(piece, bits, self._end)
             except Rejected as error:
                 raise NotProved(f"the initial values cannot be enclosed: {error}") from error
-            marcher, self.furthest = Marcher(orbit, accuracy, self._tick), self.furthest or orbit
+            marcher, self.furthest = (
+                Marcher(orbit, accuracy, self._tick, self._stiff),
+                self.furthest or orbit,
+            )
             try:
                 with precision(bits):
                     self._march(marcher)
@@ -128,3 +158,13 @@ class TimeSearch:
         orbit, count = self._marcher.orbit, len(self._marcher.lengths) + 1
         share = float(orbit.x / orbit.span(None)[1].hi)
         return f"step {count}, {share:.1%} of the way, with {self._guard} spare bits"
+
+
+def _route(
+    problem: Ivp, backward: bool, until: str, digits: int, stiff: bool, piece: Piece
+) -> Route:
+    """The steps for one piece, in a worker."""
+    with precision(2 * bits_for(digits) + 256):
+        flow, end = Flow(problem, backward), parse_constant(until, "the end time")
+        orbit = TimeSearch(flow, end, digits, Monitor(None, None), stiff).run(piece)
+    return Route(orbit.origin.bits, orbit.steps())

@@ -61,7 +61,7 @@ def test_lorenz_against_a_taylor_method():
     x, y, z = map(mpmath.mpf, (15, 15, 36))
     for _ in range(500):
         X, Y, Z = [x], [y], [z]
-        for n in range(44):
+        for n in range(52):
             xz, xy = mpmath.fdot(X, Z[::-1]), mpmath.fdot(X, Y[::-1])
             slopes = 10 * (Y[n] - X[n]), 28 * X[n] - Y[n] - xz, xy - 8 * Z[n] / 3
             for series, slope in zip((X, Y, Z), slopes):

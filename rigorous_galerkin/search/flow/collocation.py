@@ -1,158 +1,187 @@
-"""The cG polynomial of one step with Gauss quadrature, to any precision.
+"""The cG or dG polynomial of one step with Gauss quadrature, to any precision.
 
-Newton's method with its linear algebra in floats: each round evaluates the defect in Arb and
-gains about 40 bits. Corrections are short integers, so applying them to the table is cheap.
+Each round of Newton's method doubles the bits. Its linear equations are solved by halves: half the
+bits, then the other half from the residual, and so on down to floats. So most of the products with
+the table of Legendre values are taken at a low precision.
 """
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from operator import mul, sub
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb, ctx, fmpq
-from numpy.typing import NDArray
 
-from ...core.errors import Rejected
 from ...core.expressions.ball_arithmetic import BALLS
-from ...core.expressions.expression import ZERO
-from ...core.flow.defect import legendre_series
-from ...core.flow.tube import Tube
-from ...core.numerics.balls import CRUDE_BITS, binary_exponent, power_of_two, precision
-from ...core.numerics.legendre import gauss_rule, node_table
+from ...core.flow.defect import Series, legendre_series
+from ...core.numerics.balls import CRUDE_BITS, binary_exponent, largest, power_of_two, precision
+from ...core.numerics.legendre import node_table
+from .linear import Floats as Floats
+from .linear import diverged, float_tables, solver
+from .sketch import Sketch, as_floats
 
-Floats = NDArray[np.float64]
-_CORRECTION_BITS = 54
-_SURE_GAIN = 28  # bits that a round gains once the Jacobian has settled
-_LINEAR_ROUNDS = 60
+Columns = list[list[arb]]
+_MANTISSA_BITS = 60
+_FLOAT_GAIN = 40  # bits that one solution in floats is expected to gain
+_SURE_GAIN = 26  # and what it is trusted to gain, unseen
+_SPARE_BITS = 8
+_GUARD_BITS = 40
 
 
-@lru_cache(maxsize=64)
-def _float_tables(n: int) -> tuple[Floats, Floats]:
-    """Maps from U' at the nodes to the modes, and to U − centre at the nodes."""
-    nodes, weights = gauss_rule(n, 128)
-    with precision(128):
-        x = np.array([np.longdouble(float(s)) + float(s - float(s)) for s in nodes])
-    legendre = np.polynomial.legendre.legvander(2 * x - 1, n).astype(float)
-    to_modes = legendre[:, :n] * np.array([float(w) / 2 for w in weights])[:, None]
-    basis = legendre[:, 1:] - np.hstack([-legendre[:, :1], legendre[:, : n - 1]])
-    return to_modes, to_modes @ basis.T
+class _Modes(NamedTuple):
+    """Mode j of the i-th moving unknown is mantissas[i][j]·2^exponent of its units."""
+
+    mantissas: list[list[int]]
+    exponent: int
+
+    @staticmethod
+    def of(modes: Floats, exponent: int = 0) -> "_Modes":
+        size = float(np.abs(modes).max(initial=0))
+        if not math.isfinite(size):
+            raise diverged()
+        shift = _MANTISSA_BITS - math.frexp(size)[1]
+        return _Modes(np.rint(np.ldexp(modes.T, shift)).astype(np.int64).tolist(), exponent - shift)
+
+    def plus(self, other: "_Modes") -> "_Modes":
+        lowest = min(self.exponent, other.exponent)
+        a, b = self.exponent - lowest, other.exponent - lowest
+        rows = zip(self.mantissas, other.mantissas)
+        return _Modes([[(x << a) + (y << b) for x, y in zip(*row)] for row in rows], lowest)
 
 
 class Collocation:
-    """Mode j of component i is mantissas[i][j]·2^(exponent + scales[i])."""
+    """Refines a sketch. The defect is measured in the norm of `kappa`."""
 
-    def __init__(self, tube: Tube) -> None:
-        self._tube = tube
-        self._moving = [i for i, f in enumerate(tube.field.components) if f is not ZERO]
-        self._scales = [binary_exponent(tube.kappa[i]) for i in self._moving]
-        self._mantissas: list[list[int]] = [[] for _ in self._moving]
-        self._exponent = 0
-        self._n = 0
+    def __init__(self, sketch: Sketch, kappa: Sequence[arb]) -> None:
+        self._sketch, self._moving = sketch, sketch.pattern.moving
+        self._units = [sketch.units[i] for i in self._moving]
+        self._weights = [sketch.units[i] / kappa[i] for i in self._moving]
+        self._modes = _Modes.of(sketch.modes()[:, self._moving])
+        self._n, self._level = 0, sketch.bits  # the defect is about 2^(−level)
+        self._gain = _FLOAT_GAIN
 
     def modes(self) -> tuple[tuple[fmpq, ...], ...]:
-        modes = [(fmpq(0),) * self._n] * self._tube.field.dimension
-        for i, scale, mantissas in zip(self._moving, self._scales, self._mantissas):
-            unit = fmpq(2) ** (self._exponent + scale)
-            modes[i] = tuple(unit * m for m in mantissas)
+        modes = [(fmpq(0),) * self._n] * self._sketch.pattern.size
+        for i, mantissas in zip(self._moving, self._modes.mantissas):
+            unit = fmpq(2) ** (self._modes.exponent + self._sketch.exponents[i])
+            modes[i] = tuple([unit * m for m in mantissas])
         return tuple(modes)
 
-    def series(self, bits: int) -> list[tuple[list[arb], list[arb]]]:
-        """The Legendre series of U and U', without the noise below 2^(−bits)."""
-        series = [legendre_series([arb(0)] * self._n)] * self._tube.field.dimension
-        noise = 1 << max(0, -bits - self._exponent)
-        for i, scale, mantissas in zip(self._moving, self._scales, self._mantissas):
-            unit = power_of_two(self._exponent + scale)
+    def series(self) -> Series:
+        """The Legendre series of U and U', without the noise."""
+        noise = 1 << max(0, _SPARE_BITS - self._level - self._modes.exponent)
+        series = [legendre_series([arb(0)] * self._n)] * self._sketch.pattern.size
+        for i, unit, mantissas in zip(self._moving, self._units, self._modes.mantissas):
+            unit *= power_of_two(self._modes.exponent)
             series[i] = legendre_series([unit * (m if abs(m) > noise else 0) for m in mantissas])
         return series
 
-    def refine(self, n: int, bits: int) -> None:
-        """Go to n nodes, and bring the defect there below 2^(−bits) in the tube's norm."""
-        tube, full = self._tube, ctx.prec
-        self._n, self._table = n, node_table(n, full)
-        if not self._moving:
-            return
-        self._mantissas = [(m + [0] * n)[:n] for m in self._mantissas]
-        self._states = [[c] * n for c in tube.centre]
-        self._rates = [[arb(0)] * n for _ in self._moving]
-        start = arb(tube.times.lo)
-        self._times = [start + tube.k * s for s in self._table.nodes]
-        if any(map(any, self._mantissas)):
-            self._apply(self._mantissas, self._exponent)
-        level, settled = 0, False  # the defect was last below 2^(−level)
-        for _ in range(12 + bits // 16):
-            with precision(min(full, full - bits + level + 3 * _CORRECTION_BITS)):
-                defect = self._defect(level, with_slopes=not settled)
-            size = float(np.abs(defect).max())
-            if not math.isfinite(size):
-                break
-            gained = -math.frexp(size)[1]
-            if size == 0 or level + gained >= bits:
+    def refine(self, n: int, bits: int, doubts: bool = False, until: float = math.inf) -> None:
+        """Go to n nodes, and bring the defect there below 2^(−bits). The current precision must
+        be enough for that. Unless it `doubts`, the last correction goes unchecked. It pauses
+        once it has `until` bits.
+        """
+        full, self._table = ctx.prec, node_table(n, ctx.prec)
+        if n != self._n:
+            self._resize(n)
+        previous, wasted = -math.inf, 0
+        while self._moving and self._level < until:
+            goal = bits
+            while goal > 2 * self._level - _SPARE_BITS and goal > 2 * _FLOAT_GAIN:
+                goal = goal // 2 + _SPARE_BITS
+            goal = max(goal, min(bits, self._level + _SURE_GAIN))
+            with precision(max(CRUDE_BITS, min(full, full - bits + goal + _FLOAT_GAIN))):
+                defect = self._defect(goal - self._level > _FLOAT_GAIN)
+            size = largest(largest(x.mid() for x in r) * w for r, w in zip(defect, self._weights))
+            if not size.is_finite():
+                raise diverged()
+            level = bits if size.is_zero() else -binary_exponent(size)
+            if level >= bits:
+                self._level = level
                 return
-            level += gained
-            settled = level >= 44
-            # While the Jacobian is fresh, the error is squared.
-            gain = min(_SURE_GAIN, level - 4)
-            self._correct(np.ldexp(defect, gained), level, min(bits - level, 2 * level + 12) + 6)
-            if level + gain >= bits:
+            if level < self._level - 2 * _SPARE_BITS and previous > -math.inf:
+                self._gain = max(_SURE_GAIN // 2, self._gain * 3 // 4)
+            wasted += level < previous + _SPARE_BITS
+            if wasted > 2 or (wasted and level < 0):
+                raise diverged()
+            wanted = max(1, min(goal - level, level) if self._slopes else 1)
+            self._modes = self._modes.plus(self._solve(defect, wanted))
+            gain = wanted if wanted > self._gain else min(_SURE_GAIN, max(level, 0))
+            previous, self._level = level, level + gain
+            if self._level >= bits and not doubts:
                 return
-        raise Rejected("Newton's method did not converge")
 
-    def _defect(self, level: int, with_slopes: bool) -> Floats:
-        """R at the nodes, times 2^level over the scales."""
-        field, k = self._tube.field, self._tube.k
-        program = field.values_and_slopes if with_slopes else field.values
-        outputs = program.run_many(BALLS, [self._times, *self._states])
-        if with_slopes:
-            self._store_jacobian(outputs[field.dimension :])
-        rows = []
-        for i, scale, rates in zip(self._moving, self._scales, self._rates):
-            unit = power_of_two(level - scale)
-            rows.append([float((k * f - du) * unit) for f, du in zip(outputs[i], rates)])
-        return np.array(rows)
+    def _resize(self, n: int) -> None:
+        mantissas, exponent = self._modes
+        self._modes = _Modes([(m + [0] * n)[:n] for m in mantissas], exponent)
+        self._n, self._level = n, min(self._level, self._sketch.bits)
+        self._tables, self._is_settled = float_tables(n, self._sketch.damped), False
+        self._slopes: Columns = []
+        if self._moving and len(self._sketch.rates) == n:
+            self._factor(self._sketch.slopes, is_reused=False)
 
-    def _store_jacobian(self, slopes: Sequence[list[arb]]) -> None:
-        place = {i: row for row, i in enumerate(self._moving)}
-        self._jacobian = np.zeros((self._n, len(place), len(place)))
-        for (i, j), column in zip(self._tube.field.pattern, slopes):
-            if j in place:
-                a, b = place[i], place[j]
-                unit = self._tube.k * power_of_two(self._scales[b] - self._scales[a])
-                if column[0] is column[-1]:
-                    self._jacobian[:, a, b] = float(column[0] * unit)
-                else:
-                    self._jacobian[:, a, b] = [float(slope * unit) for slope in column]
+    def _factor(self, slopes: Floats, is_reused: bool) -> None:
+        self._solver = solver(self._sketch.pattern, slopes, self._tables.integrate, is_reused)
+        self._is_settled = True
 
-    def _correct(self, defect: Floats, level: int, bits: int) -> None:
-        """Solve δ' = J·δ + R to `bits` by Picard's iteration, which k·L < 1 makes converge."""
-        to_modes, integrate = _float_tables(self._n)
-        change = term = defect.T[:, :, None]
-        enough = 2.0 ** -min(bits, 52)
-        for round_ in range(_LINEAR_ROUNDS):
-            term = self._jacobian @ (integrate.T @ term[:, :, 0])[:, :, None]
-            change = change + term
-            if round_ % 3 == 2 and not np.abs(term).max() > enough:
-                break
-        modes = change[:, :, 0].T @ to_modes
-        if not np.abs(modes).max() < 256:
-            raise Rejected("Newton's method did not converge")
-        exponent = -level - _CORRECTION_BITS
-        correction = np.rint(np.ldexp(modes, _CORRECTION_BITS)).astype(np.int64).tolist()
-        self._apply(correction, exponent)
-        lowest = min(exponent, self._exponent)
-        old, new = self._exponent - lowest, exponent - lowest
-        self._mantissas = [
-            [(m << old) + (c << new) for m, c in zip(*pair)]
-            for pair in zip(self._mantissas, correction)
-        ]
-        self._exponent = lowest
+    def _at_nodes(self, modes: _Modes) -> tuple[Columns, Columns]:
+        """U − centre and U', in units of 2^exponent."""
+        series = []
+        for mantissas in modes.mantissas:
+            offset, rate = legendre_series(mantissas)
+            offset[-2] += mantissas[-1] if self._sketch.damped else 0
+            series += [offset, rate]
+        nodal = self._table.evaluate(series)
+        return nodal[0::2], nodal[1::2]
 
-    def _apply(self, mantissas: list[list[int]], exponent: int) -> None:
-        """Add a polynomial to the values of U and U' at the nodes."""
-        series = [part for m in mantissas for part in legendre_series(m)]
-        size = exponent + max(abs(m) for row in mantissas for m in row).bit_length()
-        with precision(max(CRUDE_BITS, ctx.prec + min(0, size + 24))):  # small terms need less
-            nodal = self._table.evaluate(series)
-        for row, (i, scale) in enumerate(zip(self._moving, self._scales)):
-            unit = power_of_two(exponent + scale)
-            self._states[i] = [u + unit * v for u, v in zip(self._states[i], nodal[2 * row])]
-            self._rates[row] = [u + unit * v for u, v in zip(self._rates[row], nodal[2 * row + 1])]
+    def _defect(self, with_slopes: bool) -> Columns:
+        """R at the nodes, in the sketch's units."""
+        window, units, n = self._sketch.window, self._sketch.units, self._n
+        field, k, start = window.field, window.k, arb(window.times.lo)
+        tiny, (offsets, rates) = power_of_two(self._modes.exponent), self._at_nodes(self._modes)
+        states = [[c] * n for c in window.centre]
+        for i, column in zip(self._moving, offsets):
+            c, unit = window.centre[i], units[i] * tiny
+            states[i] = [c + unit * x for x in column]
+        needs_slopes = with_slopes or not self._is_settled
+        program = field.values_and_slopes if needs_slopes else field.values
+        outputs = program.run_many(BALLS, [[start + k * s for s in self._table.nodes], *states])
+        self._slopes = []
+        if needs_slopes:
+            factors = [k * units[j] / units[i] for i, j in field.pattern]
+            slopes = outputs[field.dimension :]
+            if not self._is_settled or (with_slopes and self._level <= self._sketch.bits):
+                floats = as_floats(slopes, factors).reshape(n, len(factors))
+                if not np.isfinite(floats).all():
+                    raise diverged()
+                self._factor(floats, is_reused=with_slopes)
+            if with_slopes:
+                inner = self._sketch.pattern.inner
+                self._slopes = [[x * factors[e] for x in slopes[e]] for e in inner] or [[]]
+        parts = ((k / units[i], outputs[i], column) for i, column in zip(self._moving, rates))
+        return [[f * a - tiny * z for f, z in zip(values, zs)] for a, values, zs in parts]
+
+    def _solve(self, defect: Columns, bits: int) -> _Modes:
+        """The modes of δ, to `bits`, where δ' = J·δ + R at the nodes."""
+        if bits <= self._gain:
+            exponent = max(
+                (
+                    binary_exponent(x)
+                    for r in defect
+                    for x in r[:: 1 + self._n // 8]
+                    if x.mid() != 0
+                ),
+                default=0,
+            )
+            floats = as_floats(defect, [power_of_two(-exponent)] * len(defect))
+            with np.errstate(all="ignore"):
+                return _Modes.of(self._tables.to_modes @ self._solver(floats), exponent)
+        half = -(-bits // self._gain) // 2 * self._gain
+        first, pattern = self._solve(defect, half), self._sketch.pattern
+        with precision(bits + _GUARD_BITS):
+            tiny, (offsets, changes) = power_of_two(first.exponent), self._at_nodes(first)
+            for a, b, slopes in zip(pattern.inner_rows, pattern.inner_columns, self._slopes):
+                changes[a] = list(map(sub, changes[a], map(mul, slopes, offsets[b])))
+            rest = [[r - tiny * z for r, z in zip(*pair)] for pair in zip(defect, changes)]
+        return first.plus(self._solve(rest, bits - half))

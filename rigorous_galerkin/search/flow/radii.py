@@ -58,7 +58,7 @@ def _inflate(tube: Tube, base: Sequence[arb]) -> list[arb]:
     raise Rejected("not proved: contraction, k·L < 1")
 
 
-def better_metric(orbit: Orbit[Any], tube: Tube) -> tuple[fmpq, ...]:
+def better_metric(orbit: Orbit[Any], tube: Tube, cells: int) -> tuple[fmpq, ...]:
     """Weights that balance the Jacobian, if some pair of unknowns rotates and they pay off."""
     with precision(53):
         entries = dict(zip(tube.field.pattern, (slope.mid() for slope in tube.slopes)))
@@ -70,7 +70,7 @@ def better_metric(orbit: Orbit[Any], tube: Tube) -> tuple[fmpq, ...]:
             ratios = [a / b for a, b in zip(old, metric)]
             cost = (largest(ratios) * largest(1 / r for r in ratios)).log()
             rates = [logarithmic_norm(tube.field, tube.slopes, w) for w in (old, metric)]
-            if not (rates[0] - rates[1]) * tube.k * _PAYBACK_STEPS > cost + 0.01:
+            if not (rates[0] - rates[1]) * tube.k * cells * _PAYBACK_STEPS > cost + 0.01:
                 return ()
         unit = power_of_two(-binary_exponent(largest(metric)))
         return tuple(midpoint((w * unit).mid()) for w in metric)

@@ -36,7 +36,7 @@ class Sharpener:
         self._finder, self._first, self._accuracy, self._goal = finder, first, accuracy, goal
         self.chart = choose_chart(first)
         self._orbits = [enter_chart(first, self.chart)]
-        self.marcher = Marcher(self._orbits[0], accuracy, tick)
+        self.marcher = Marcher(self._orbits[0], accuracy, tick, stiff=False)
         tolerance = power_of_two(binary_exponent(arb(first.time.lo)) - accuracy)
         self.marcher.tolerances[first.scaled.system.clock] = tolerance
         self.best: Escape | Orbit[ChartEntry] = first
