@@ -153,6 +153,8 @@ class GalerkinSolution(Result):
             value = f"in {x}" if proved else f"≈ {nearest_text(x.midpoint, self.digits)}"
             lines.append(f"  {name} {value}")
         lines += [checked_sentence(self.records)] if proved else []
+        if proved and self._has_spaces:
+            lines.append("In them, F is replaced by its projection onto the step's space.")
         return "\n".join([*lines, *([f"Note: {self.reason}"] if self.reason else [])])
 
     def _certificate(self) -> Certificate:

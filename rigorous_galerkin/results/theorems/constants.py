@@ -29,7 +29,12 @@ def sentences(claim: Claim) -> list[Words]:
         *for_all_data(claim.problem),
         growth_sentence(claim.growth, claim.until, claim.sign),
         *[words(_TWO_POINT)] * claim.two_point,
-        *[words("In that time, $F$ is Lipschitz for $‖u‖ ≤ {cF}$.", cF=rational(claim.growth.cF))]
+        *[
+            words(
+                "In that time, $F$ is Lipschitz in $u$ for $‖u‖ ≤ {cF}$.",
+                cF=rational(claim.growth.cF),
+            )
+        ]
         * claim.inside,
         words(
             "The solution blows up at a time $T$ with ${a} ≤ T ≤ {b}$.",

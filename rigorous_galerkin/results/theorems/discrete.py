@@ -15,7 +15,7 @@ def sentences(claim: Claim) -> list[Words]:
     if isinstance(rule, TypedRule):
         node = read_value(rule.text)
         steps = words(
-            "the steps $k = {k}$, evaluated where each step starts",
+            "the steps $k = {k}$, evaluated at the value that each step starts from",
             k=Words(node_text(node), node_latex(node)),
         )
     elif isinstance(rule, ScaleRule):
@@ -44,7 +44,7 @@ def sentences(claim: Claim) -> list[Words]:
         ),
         words(
             "With $c = 1$, each step meets the hypotheses of Theorem 2 on a ball, and has exactly "
-            "one solution there. The norms at the nodes tend to infinity."
+            "one solution there. The Euclidean norms at the nodes tend to infinity."
         ),
         words(
             "The balls and the hypotheses are those of the Euclidean inner product."

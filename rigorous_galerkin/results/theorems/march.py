@@ -37,6 +37,8 @@ def sentences(claim: Claim) -> list[Words]:
         words(
             "With the constant $c = 1$, which holds for these degrees, each step meets the "
             "hypotheses of their Theorem 2 on a ball, and has exactly one solution there."
+            + " In them, $F$ is replaced by its orthogonal projection onto the step's space."
+            * bool(steps.gram)
         ),
         words("At the last node, the limit from the left has {values}.", values=listed(values)),
     ]

@@ -17,3 +17,11 @@ def test_spaces_are_never_ignored(extra, tmp_path):
     path.write_text(json.dumps(document))
     with pytest.raises(rg.InputError, match="malformed"):
         rg.verify(path)
+
+
+def test_the_hypotheses_are_those_of_the_projected_field(tmp_path):
+    """For F itself, k·K ≥ 10⁵·(1 + κ) on every ball."""
+    problem = "x' = x; y' = 10^6*x; x(0) = 1; y(0) = 0"
+    result = rg.march(problem, scheme="dG", steps=["1/10"], degrees=1, subspaces=[1])
+    result.write_certificate(tmp_path / "proof.json")
+    assert "projection" in repr(result) and "projection" in repr(rg.verify(tmp_path / "proof.json"))
