@@ -4,13 +4,14 @@ import codecs
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import BinaryIO
 
 from ..core.errors import InputError
 from ..core.language.limits import MAX_TEXT
-from .problem import Problem
+from .problem import Problem, TextInT
 
 Parser = Callable[[str], Problem]
 _EXAMPLES = Path(__file__).with_name("examples")
@@ -59,6 +60,15 @@ def _decode(content: bytes) -> tuple[str, str]:
     raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
+def _parsed(text: str, parse: Parser) -> Problem:
+    """A sweep of x gives it a value, so there it is no independent variable."""
+    problem = parse(text)
+    if problem._is_time_inferred and parse is not Problem.parse:
+        with suppress(InputError):
+            return parse(TextInT(text))
+    return problem
+
+
 def _read(stream: BinaryIO, origin: str, parse: Parser) -> Problem:
     content = stream.read(_MAX_BYTES + 1)
     try:
@@ -67,7 +77,7 @@ def _read(stream: BinaryIO, origin: str, parse: Parser) -> Problem:
         text, encoding = _decode(content)
         if encoding == "cp1252":
             origin += " (not UTF-8, so read as Windows-1252)"
-        return parse(text)
+        return _parsed(text, parse)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
 
@@ -92,9 +102,11 @@ def load_problem(argument: str, parse: Parser = Problem.parse) -> Problem:
         return Problem.parse(example_text(argument))
     if os.path.isdir(argument):
         raise InputError(f"{argument} is a folder; name a problem file in it")
-    is_text = any(mark in argument for mark in "=＝'′^\n") or not argument.strip()
-    if is_text and not argument.endswith((".ode", ".txt")):
-        return parse(argument)
+    is_text = (
+        any(mark in argument for mark in "=＝'′^\n") or "Eq(" in argument or not argument.strip()
+    )
+    if is_text and not argument.endswith((".ode", ".txt", ".tex", ".wl", ".m")):
+        return _parsed(argument, parse)
     folder = os.path.dirname(argument)
     try:
         nearby = [os.path.join(folder, name) for name in os.listdir(folder or ".")]
@@ -112,8 +124,8 @@ def as_problem(problem: Problem | str | os.PathLike[str], parse: Parser = Proble
     """A Problem, its text, the name of a bundled example, or the Path of a file."""
     if isinstance(problem, Problem):
         return problem
-    if isinstance(problem, str) and "=" in problem:
-        return parse(problem)
+    if isinstance(problem, str) and ("=" in problem or "Eq(" in problem):
+        return _parsed(problem, parse)
     if isinstance(problem, os.PathLike):
         return read_file(os.fspath(problem), parse)
     if isinstance(problem, str):

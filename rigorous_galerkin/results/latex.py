@@ -70,7 +70,7 @@ def _pieces(node: Node) -> Pieces:
         least = 4 if _leftmost(args[1]).op == "neg" else 2
         return [args[0], " + " if op == "add" else " - ", *_operand(args[1], least)]
     if op == "mul":
-        plain = _leftmost(args[1]).op not in ("number", "div")
+        plain = _leftmost(args[1]).op not in ("number", "div") and not _looks_applied(*args)
         return [*_operand(args[0], 2), r"\," if plain else r"\cdot ", *_operand(args[1], 4)]
     if op == "div":
         return [r"\frac{", args[0], "}{", args[1], "}"]
@@ -79,6 +79,14 @@ def _pieces(node: Node) -> Pieces:
     if op == "pow":
         return ["{", *_operand(args[0], 5), "}^{", args[1], "}"]
     return _call(node) if op == "call" else [r"\left[", *listed(args), r"\right]"]
+
+
+def _looks_applied(left: Node, right: Node) -> bool:
+    """u(t - 1) would be read as a delay."""
+    while left.op in ("mul", "neg"):
+        left = left.args[-1]
+    base = right.args[0] if right.op == "pow" else right
+    return left.op != "number" and binding(base) < (5 if right.op == "pow" else 4)
 
 
 def _leftmost(node: Node) -> Node:

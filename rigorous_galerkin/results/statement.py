@@ -119,11 +119,20 @@ def problem_text(problem: Ivp) -> str:
     )
 
 
+def reading_notes(problem: Ivp) -> list[Words]:
+    """What was assumed in reading the problem."""
+    if not getattr(problem, "_is_time_inferred", False):
+        return []
+    template = "Since ${x}$ was given no value, it is read as the independent variable."
+    return [words(template, x=name(problem.time_name))]
+
+
 def problem_heading(problem: Ivp) -> str:
     statements = problem_text(problem).splitlines()
+    heading = "\n    ".join(["Problem:", *statements])
     if sum(map(len, statements)) <= 80:
-        return "Problem: " + "; ".join(statements)
-    return "\n    ".join(["Problem:", *statements])
+        heading = "Problem: " + "; ".join(statements)
+    return "\n".join([heading, *(note.text for note in reading_notes(problem))])
 
 
 def theorem_text(problem: Ivp, sentences: Iterable[Words]) -> str:

@@ -249,9 +249,13 @@ MISTAKES = [
 ]
 
 
-def assert_points(marked, mend):
+# The reader refuses these, and tests/problems/notations says what the translators make of them.
+TRANSLATED = ("u(@x)", "-@du/dt", "@u'", "np@.exp(u)", "u; @v'' + v = 0")
+
+
+def assert_points(marked, mend, read=Problem.parse):
     with pytest.raises(InputError) as caught:
-        Problem.parse(marked.replace("@", ""))
+        read(marked.replace("@", ""))
     message, shown, caret = str(caught.value).split("\n")
     assert mend in message
     line = next(line for line in marked.splitlines() if "@" in line)
@@ -263,7 +267,8 @@ def assert_points(marked, mend):
 
 @pytest.mark.parametrize(("right", "mend"), MISTAKES)
 def test_a_mistake_is_shown_with_its_mend(right, mend):
-    assert_points(f"u' = {right}; u(0) = 2", mend)
+    for read in [Problem] if right in TRANSLATED else [Problem, Problem.parse]:
+        assert_points(f"u' = {right}; u(0) = 2", mend, read)
 
 
 @pytest.mark.parametrize(

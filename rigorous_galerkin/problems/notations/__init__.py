@@ -1,0 +1,1 @@
+"""Untrusted translators from other notations into the problem language."""
