@@ -11,10 +11,11 @@ from ..core.expressions.expression import Expr
 from ..core.language.limits import check_degree, check_whole
 from ..core.numerics.balls import precision
 from ..core.numerics.legendre import Scheme
-from ..problems.inputs import constant
+from ..problems.inputs import constant, one_warning
 from .options import positive
 
 
+@one_warning()
 def read_mesh(
     n: int, scheme: Scheme, steps: object, degrees: object, gram: object, subspaces: object
 ) -> Mesh:

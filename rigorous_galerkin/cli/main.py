@@ -32,6 +32,7 @@ COMMANDS = [
     "examples",
     "heat",
 ]
+_WITHOUT_THEOREM = ("examples", "heat")
 RESULT, UNDECIDED, BAD_INPUT = 0, 1, 2
 _Output = Callable[[], object]
 
@@ -59,6 +60,10 @@ def build_parser() -> argparse.ArgumentParser:
         )
         module.configure(command)
         command.add_argument("--json", action="store_true", help="print one JSON object")
+        if name not in _WITHOUT_THEOREM:
+            command.add_argument(
+                "--latex", action="store_true", help="print what is proved as LaTeX"
+            )
         command.set_defaults(run=module.run)
     return parser
 
@@ -116,7 +121,7 @@ def _attach_negatives(words: Sequence[str]) -> list[str]:
 def _run(arguments: argparse.Namespace) -> int:
     """A result may set `exit_status`. `arguments.progress` is for the drivers."""
     from ..monitor import within
-    from .output import progress_line
+    from .output import latex_of, progress_line, translated_json
     from .paths import check_paths
 
     check_paths(arguments)
@@ -131,7 +136,12 @@ def _run(arguments: argparse.Namespace) -> int:
         return UNDECIDED
 
     def show() -> None:
-        emit(json.dumps(result.to_json(), indent=2) if arguments.json else repr(result))
+        latex = latex_of(result) if getattr(arguments, "latex", False) else None
+        if arguments.json:
+            extra = {**translated_json(result), **({"latex": latex} if latex else {})}
+            emit(json.dumps(result.to_json() | extra, indent=2))
+        else:
+            emit(latex or repr(result))
 
     status = int(getattr(result, "exit_status", RESULT))
     _attempt_all([show, *_writers(result, arguments, is_proof=status == RESULT)])

@@ -1,10 +1,12 @@
 """What a Python caller may pass for a number or the growth constants."""
 
+import contextlib
 import math
 import os
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -21,6 +23,7 @@ from ..core.language.tokens import pointing_into
 from ..core.language.values import parse_constant, parse_growth, parse_rational
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_HELD: ContextVar[list[tuple[object, str]] | None] = ContextVar("rounded floats", default=None)
 
 
 def number_text(value: Any, what: str, warn: bool = True) -> str:
@@ -84,9 +87,26 @@ def is_rounded(value: object) -> bool:
     return len(figures) >= (7 if getattr(value, "itemsize", 8) < 8 else 15)
 
 
+@contextlib.contextmanager
+def one_warning() -> Iterator[None]:
+    """The rounded floats of an array, however many, give one warning."""
+    held: list[tuple[object, str]] = []
+    token = _HELD.set(held)
+    try:
+        yield
+    finally:
+        _HELD.reset(token)
+        if held:
+            value, what = held[0]
+            warn_rounded(value, what + f" (and {len(held) - 1} more like it)" * (len(held) > 1))
+
+
 def warn_rounded(value: object, what: str) -> None:
+    if (held := _HELD.get()) is not None:
+        held.append((value, what))
+        return
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame.f_back and frame.f_code.co_filename.startswith((_PACKAGE, contextlib.__file__)):
         frame, level = frame.f_back, level + 1
     reading = "the binary fraction it holds" if hasattr(value, "_mpf_") else "exactly that decimal"
     warnings.warn(

@@ -64,6 +64,9 @@ class _Ended(Result):
             lines.append(f"{count}--json gives the rate of each unknown.")
         return "\n".join([*lines, shortfall_line(self.digits, self.steps, self.reason)])
 
+    def _remarks(self) -> list[str]:
+        return shortfall_line(self.digits, self.steps, self.reason).splitlines()
+
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The solution, its norm and its steps, also written to `path` (.png, .svg or .pdf)."""
         from .figures.flows import plot_end

@@ -19,6 +19,8 @@ from ..core.theorem import Theorem
 from ..problems.problem import Problem, public
 from .heading import for_all_data, heading
 from .result import Result
+from .statement import typed, words
+from .tables import Table, bounds, prose
 
 _DIGITS = 8
 
@@ -135,6 +137,14 @@ class GrowthConstants(Result):
             + " on this half-line" * bool(self.half_line)
             + (" in this window." if self.until is not None else "."),
         ]
+
+    def _table(self) -> Table:
+        head = [prose("scheme"), *(words(f"${x}$") for x in ("c", "C₀", "C₁", "μ"))]
+        rows = [
+            [prose(name), prose(x.c), *(bounds(y, _DIGITS) for y in (x.C0, x.C1, x.mu))]
+            for name, x in (("cG", self.cG), ("dG", self.dG))
+        ]
+        return Table([words("The constants at $ρ = ρ₀ = {rho}$:", rho=typed(self.rho))], head, rows)
 
     def _certificate(self) -> Certificate:
         times = (("cG", self.cG.time), ("dG", self.dG.time))

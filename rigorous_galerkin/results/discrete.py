@@ -25,6 +25,8 @@ from .files import PathLike
 from .heading import for_all_data, heading
 from .records import checked_sentence, write_records
 from .result import Result
+from .statement import Words, words
+from .tables import bounds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -178,6 +180,18 @@ class DiscreteBlowup(Result):
         else:
             lines.append(f"Undecided after {self.steps} steps.")
         return "\n".join([*lines, *([f"Note: {self.reason}"] if self.reason else [])])
+
+    def _sentences(self) -> list[Words]:
+        sentences = super()._sentences()
+        if self.true_time is None or self.error is None:
+            return sentences
+        comparison = words(
+            "The true solution blows up at a time in {true}, and the discrete time minus the true "
+            "one lies in {error}.",
+            true=bounds(self.true_time),
+            error=bounds(self.error, self._error_digits(self.error)),
+        )
+        return [*sentences, comparison]
 
     def _certificate(self) -> Certificate:
         if self.time is None or self._witness is None or not isinstance(self.problem, Problem):

@@ -26,13 +26,19 @@ from ..problems.inputs import constant
 from ..problems.problem import Problem, public
 from .files import PathLike
 from .heading import for_all_data, heading
+from .named import named, position
 from .records import checked_sentence, write_records
 from .result import Result
+from .statement import name as symbol
+from .statement import words
+from .tables import Table, bounds, math, prose
+from .times import columns, is_many
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _TIME_DIGITS = 17
+_SHOWN_NODES = 12
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,7 +46,8 @@ class GalerkinSolution(Result):
     """A cG or dG solution U. `nodes` holds t_0..t_M, and `records` the M steps.
 
     A value of U has an entry for each unknown: Enclosures in "arb", a numpy array in "numpy", and
-    mpf numbers in "mpmath". `digits` is relative to the size of U on each step.
+    mpf numbers in "mpmath". An entry is taken by its position or its name. `digits` is relative to
+    the size of U on each step.
     """
 
     problem: Problem | BlackBox
@@ -62,9 +69,14 @@ class GalerkinSolution(Result):
         return len(self.records)
 
     def __call__(self, t: object, side: Literal["left", "right"] = "left") -> Any:
-        """U(t). At a node, `side` chooses the one-sided limit; U(t_0) from the left is u₀."""
+        """U(t). At a node, `side` chooses the one-sided limit; U(t_0) from the left is u₀.
+
+        For a list or an array of times, each unknown has a list or an array of values.
+        """
         if side not in ("left", "right"):
             raise InputError(f'side must be "left" or "right", not {side!r}')
+        if is_many(t):
+            return self._named(columns(lambda x: self(x, side), t, len(self.problem.names)))
         with precision(self._bits):
             time = constant(t, "t")
             if self.arithmetic == "arb":
@@ -77,6 +89,17 @@ class GalerkinSolution(Result):
                     f"U has no value at t = {t} from the {side}: the mesh is from {start} to {end}"
                 )
             return self._shown(value)
+
+    def __getitem__(self, name: str) -> Any:
+        """The values of one unknown at all the nodes, from the left."""
+        if not isinstance(name, str):
+            raise TypeError("index by the name of an unknown; for a node use left(m)")
+        k = position(self.problem.names, name)
+        with precision(self._bits):
+            dense = self._dense()
+            return self._numbers([dense.left(m)[k] for m in range(self.steps + 1)])
+
+    __iter__ = None  # or Python would try the indices 0, 1, ...
 
     def left(self, m: int) -> Any:
         """U(t_m⁻), for m = 0..M. For m = 0 it is the initial value."""
@@ -113,6 +136,16 @@ class GalerkinSolution(Result):
         return Piecewise(problem.start, problem.initial, self.scheme, self.nodes, self._pieces)
 
     def _shown(self, values: list[Interval]) -> Any:
+        return self._named(self._numbers(values))
+
+    def _named(self, entries: Any) -> Any:
+        if self.arithmetic != "numpy":
+            return named(entries, self.problem.names)
+        from .named_array import named_array
+
+        return named_array(entries, self.problem.names)
+
+    def _numbers(self, values: list[Interval]) -> Any:
         enclosures = tuple(map(Enclosure.of, values))
         if self.arithmetic == "numpy":
             import numpy
@@ -156,6 +189,18 @@ class GalerkinSolution(Result):
         if proved and self._has_spaces:
             lines.append("In them, F is replaced by its projection onto the step's space.")
         return "\n".join([*lines, *([f"Note: {self.reason}"] if self.reason else [])])
+
+    def _table(self) -> Table:
+        head = [
+            math(symbol(x)) for x in (getattr(self.problem, "time_name", "t"), *self.problem.names)
+        ]
+        last = range(max(0, self.steps + 1 - _SHOWN_NODES), self.steps + 1)
+        rows = [
+            [prose(_time_text(self.nodes[m])), *(bounds(x, self.digits + 2) for x in self.left(m))]
+            for m in last
+        ]
+        which = "the last nodes" if last.start else "the nodes"
+        return Table([words(f"The limits from the left at {which}:")], head, rows)
 
     def _certificate(self) -> Certificate:
         if self.status != "proved":

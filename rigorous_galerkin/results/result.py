@@ -1,17 +1,23 @@
 """What all results share."""
 
-import html
 import os
 from abc import ABC, abstractmethod
 from dataclasses import Field, fields
+from importlib import import_module
 from inspect import isabstract
 from typing import Any, ClassVar
 
 from ..core.certificates.certificate import Certificate
+from ..core.certificates.verification import claims_of
 from ..core.errors import InputError
 from ..core.plain_text import plain_text
 from .files import PathLike, write_atomically
+from .notebook import preformatted, result_html, table_html, theorem_html
 from .pickling import flattened, restored
+from .statement import Words, theorem_latex
+from .tables import Table
+
+_MOST_TYPESET = 50_000  # characters; a browser takes seconds over more
 
 
 class Result(ABC):
@@ -55,5 +61,36 @@ class Result(ABC):
         """Write the proof for `verify`, compressed if the name ends in .gz."""
         write_atomically(path, self._certificate().to_bytes(os.fspath(path).endswith(".gz")))
 
+    def _sentences(self) -> list[Words]:
+        """Those that `verify` would print, so that every form states one theorem."""
+        certificate = self._certificate()
+        claim = claims_of(certificate.kind).read_claim(vars(self)["problem"], certificate.claim)
+        return list(import_module(f".theorems.{certificate.kind}", __package__).sentences(claim))
+
+    def latex(self) -> str:
+        """The theorem as a paragraph, for LaTeX with amsmath."""
+        if getattr(self, "status", None) != "proved":
+            raise InputError("this result states no theorem: only a proved one does")
+        return theorem_latex(vars(self)["problem"], self._sentences())
+
+    def _table(self) -> Table | None:
+        """What a notebook shows below the theorem."""
+        return None
+
+    def _remarks(self) -> list[str]:
+        reason = getattr(self, "reason", None)
+        return [f"Note: {reason}."] if reason else []
+
+    def _html_parts(self) -> list[str]:
+        theorem, table = theorem_html(self.latex()), self._table()
+        return [theorem, table_html(table)] if table else [theorem]
+
     def _repr_html_(self) -> str:
-        return f'<pre style="white-space: pre-wrap">{html.escape(repr(self))}</pre>'
+        text = repr(self)
+        try:
+            parts = self._html_parts()
+        except InputError:  # there is no theorem
+            return preformatted(text)
+        if sum(map(len, parts)) > _MOST_TYPESET:
+            return preformatted(text)
+        return result_html(parts, self._remarks(), text)

@@ -142,5 +142,6 @@ def theorem_text(problem: Ivp, sentences: Iterable[Words]) -> str:
 def theorem_latex(problem: Ivp, sentences: Iterable[Words]) -> str:
     """A paragraph, for LaTeX with amsmath."""
     statements = ",\n".join(f"${line}$" for line in problem_latex(problem))
-    lines = ["Consider the problem", f"{statements}.", *(sentence.latex for sentence in sentences)]
+    said = [*reading_notes(problem), *sentences]
+    lines = ["Consider the problem", f"{statements}.", *(sentence.latex for sentence in said)]
     return "\n".join([r"{\sloppy\noindent\textbf{Theorem.}", *lines, r"\par}"])

@@ -15,6 +15,8 @@ from ..core.theorem import Theorem
 from ..problems.problem import Problem, public
 from .heading import for_all_data, heading
 from .result import Result
+from .statement import Words, decimal, exact, listed, typed, words
+from .theorems.constants import for_all_data as for_all_data_sentence
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,6 +84,32 @@ class StepCheck(Result):
         ):
             lines.append(f"Longest step proved {what}: {'none' if k is None else exact_text(k)}")
         return "\n".join(lines)
+
+    def _sentences(self) -> list[Words]:
+        method = f"{self.scheme}({self.degree}) method of Holm and Wihler"
+        count = "exactly one solution" if self.unique else "a solution"
+        labels = ("κ =", "kappa"), ("K ≤", "K"), ("L ≤", "L")
+        numbers = [
+            words(f"${label} {{x}}$", x=decimal(x))
+            for label, name in labels
+            if (x := self._text(name, 6))
+        ]
+        sentences = [
+            *for_all_data_sentence(self.problem),
+            words(
+                f"The first step of the {method}, of length ${{k}}$, has {count} in the ball of "
+                "radius $κ$ around the initial value. In their notation, {numbers}.",
+                k=typed(self.step),
+                numbers=listed(numbers),
+            ),
+        ]
+        for theorem, k in (("1", self.longest_existing), ("2", self.longest_unique)):
+            template = (
+                "Each first step of length at most ${k}$ meets the hypotheses of their "
+                f"Theorem {theorem} on some ball, with $c = 1$."
+            )
+            sentences += [] if k is None else [words(template, k=exact(k))]
+        return sentences
 
     def _certificate(self) -> Certificate:
         raise InputError("the result of `step` has no certificate, even when it is proved")

@@ -9,10 +9,13 @@ from ..core.certificates.claims import read_enclosure
 from ..core.errors import InputError
 from ..core.numerics.enclosure import Enclosure
 from ..results.files import PathLike
+from ..results.notebook import table_html
 from ..results.result import Result
+from ..results.tables import Table, table_latex
 from .batch import unfinished
 from .rows_as_text import write_table
 from .store import Row, Store, outputs
+from .tables import study_table, sweep_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,6 +56,19 @@ class TableResult(Result):
 
     def write_csv(self, path: PathLike) -> None:
         write_table(path, self._COLUMNS, (row.to_json() for row in self.rows))
+
+    def _table(self) -> Table:
+        return sweep_table(self) if self._KIND == "sweep" else study_table(self)
+
+    def latex(self) -> str:
+        """The table, after a paragraph that says what is proved, for LaTeX with amsmath."""
+        return table_latex(self._table())
+
+    def _html_parts(self) -> list[str]:
+        return [table_html(self._table())]
+
+    def _remarks(self) -> list[str]:
+        return self._files_line()
 
     def _shortfall(self) -> str | None:
         count = self._total - sum(row.status != "undecided" for row in self.rows)
