@@ -10,7 +10,7 @@ from .statement import Words
 from .tables import Table
 
 _PLAIN = 'class="tex2jax_ignore mathjax_ignore"'
-_LEFT = 'style="text-align: left"'
+_LEFT = 'style="text-align: left; white-space: nowrap"'
 _MOST_ROWS = 60
 _WRAPPERS = (r"{\sloppy\noindent\textbf{Theorem.}", r"\par}")
 

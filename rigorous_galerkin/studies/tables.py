@@ -59,7 +59,7 @@ def study_table(study: Any) -> Table:
         ]
         for row in study.rows
     ]
-    size = words("$ρ$" if study.rule == "rho" else "$s$")
+    size = words("$ρ$" if study.rule == "rho" else "$σ$")
     return Table(caption, [prose("method"), size, *_head("steps", "error", "bound", "order")], rows)
 
 
@@ -70,9 +70,9 @@ def _is_bounded(row: Any) -> bool:
 def _rule(study: Any) -> Words:
     constants = study._constants
     if "formula" in constants:
-        return words("The step length is $s·({k})$.", k=typed(constants["formula"]))
+        return words("The step length is $σ·({k})$.", k=typed(constants["formula"]))
     if study.rule == "scale":
-        return words("The step length is $s·‖U‖^({p})$.", p=exact(1 - Fraction(constants["beta"])))
+        return words("The step length is $σ·‖U‖^({p})$.", p=exact(1 - Fraction(constants["beta"])))
     symbols = dict(zip(("alpha", "beta", "delta", "gamma", "cF"), (*"αβδγ", "c_(F)")))
     growth = parse_growth(constants["growth"]).items()
     values = listed(words(f"${symbols[key]} = {{x}}$", x=exact(x)) for key, x in growth)
