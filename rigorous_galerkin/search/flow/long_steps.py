@@ -26,7 +26,7 @@ from .tolerance import Tolerance
 
 A = TypeVar("A")
 _CELL_GROWTH = 3  # the most, from one step to the next
-_MORE_CELLS, _CELL_TRIES = 1.4, 3
+_MORE_CELLS, _MOST_CUTS, _CELL_TRIES = 1.4, 3, 3
 _MOST_RISE = 2.0**10  # of the motion over a step, since κ is the same for all its cells
 _FRAMED, _FRAMED_IF_NEEDED = 10, 24  # unknowns
 _UNFRAMED_GROWTH = 4.0  # e to this power is lost to wrapping before a frame starts
@@ -142,6 +142,7 @@ class LongSteps:
         fit: Fit,
     ) -> tuple[Orbit[A], Cells]:
         """Shorten the cells until their tubes pass."""
+        most = _MOST_CUTS * (cells.number + 2)
         for tries_left in reversed(range(_CELL_TRIES)):
             kappa, order = tuple(map(midpoint, cells.kappa)), self._order(sketch, cells, fit.rho)
             while order > _COSTLY_ORDER and _reach(cells, fit.rho) < _AMPLE_REACH:
@@ -168,6 +169,8 @@ class LongSteps:
                 cells = self._cutter.cut(
                     sketch, orbit.spread.radius, least, math.ceil(cells.number * _MORE_CELLS), True
                 )
+                if cells.number > most:  # the radii are to blame, and not the length of the cells
+                    raise
         raise AssertionError
 
     def _order(self, sketch: Sketch, cells: Cells, rho: fmpq) -> int:
