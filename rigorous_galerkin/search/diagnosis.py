@@ -24,6 +24,7 @@ from .tails.atoms import Trend
 Path = Sequence[Orbit[Start]]
 _NEAR = 2**-12  # steps this much shorter than the longest may be near an end
 _STIFFNESS = 30  # the fastest decay, over the rate at which the solution changes
+_SHARP = 64
 _SIGN_CHANGES = 4
 _LONGEST_FORMULA = 60
 
@@ -46,7 +47,7 @@ def explain(path: Path, stall: Stalled | None, at_saddle: bool = False) -> str:
         if stall is not None:
             return _no_step(stall)
         return "no sign of an end was found. To search further, give a later --horizon"
-    edge = _vanishing_edge(path[-1])
+    edge = _vanishing_edge(next(filter(_is_sharp, reversed(path)), path[-1]))
     if _is_growing(path):
         seen = "the solution seems to blow up" + (f" as {edge} tends to 0" if edge else "")
         return f"{seen}, but {_obstacle(path, stall, at_saddle)}"
@@ -112,6 +113,12 @@ def _is_stiff(orbit: Orbit[Start]) -> bool:
         decay = -np.linalg.eigvals(scaled).real.min()
         return bool(decay > 1 / _STIFFNESS and decay > change * _STIFFNESS)
     return False
+
+
+def _is_sharp(orbit: Orbit[Start]) -> bool:
+    """Whether the last move far exceeds the radii. Otherwise those may have set its length."""
+    moves = (a - b for a, b in zip(orbit.centre, (orbit.previous or orbit).centre))
+    return bool(largest(moves) > largest(orbit.spread.radius) * _SHARP)
 
 
 def _vanishing_edge(orbit: Orbit[Start]) -> str | None:

@@ -189,6 +189,7 @@ class Cover(Generic[R]):
         for i in range(len(self._seen[0])):
             lo, hi = min(x[i].hi for x in self._seen), max(x[i].lo for x in self._seen)
             allowed = abs(hi - lo) * slack + max(abs(lo), abs(hi)) / 10 ** (digits + 1)
+            allowed += min(x[i].hi - x[i].lo for x in self._seen)  # no cut gets below this
             for leaf, bound in bounds if allowed > 0 else []:
                 overshoot = max(lo - bound[i].lo, bound[i].hi - hi) / allowed
                 excess[leaf] = max(excess[leaf], overshoot)

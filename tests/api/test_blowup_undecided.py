@@ -32,7 +32,7 @@ def test_no_blowup_is_never_proved(case):
     ("problem", "says", "never_says"),
     [
         ("u' = u*log(u)*log(log(u))^2; u(0) = 5", "seems to blow up", "attract|--"),
-        ("u' = 10^12*(cos(t) - u) + u^2*t/10^30; u(0) = 2", "stiff", "singularity|blow|--"),
+        ("u' = 10^12*(cos(t) - u) + u^2*t/10^30; u(0) = 2", "no sign of an end", "seems|stiff"),
         ("u' = -sin(u)/u; u(0) = 1", "bounded while u tends to 0", "blow|--"),
         ("x'' = -x/(1 - t)^3; x(0) = 1; x'(0) = 0", "oscillates", "attract"),
         ("u' = u^2*exp(-t); u(0) = 1/2", "no sign of an end.*--horizon", "seems"),
@@ -56,10 +56,9 @@ def test_the_horizon_ends_the_search():
     assert "horizon" in ending.reason and 0 < ending.exists_until <= 2
 
 
-def test_a_stiff_plateau_before_the_horizon_ends_the_search():
-    assert (
-        "too stiff" in undecided("u' = 10^12*(1 - u) + t*u^2; u(0) = 0", horizon=1, digits=3).reason
-    )
+def test_a_stiff_plateau_is_crossed_to_the_horizon():
+    ending = undecided("u' = 10^12*(1 - u) + t*u^2; u(0) = 0", horizon=1, digits=3)
+    assert "horizon" in ending.reason and ending.exists_until >= 1 and ending.partial.stiff_steps
 
 
 def stop_after(monkeypatch, ticks, error):

@@ -33,7 +33,7 @@ class Demand(NamedTuple):
         """About where longer steps stop paying for their nodes."""
         by_memory = math.isqrt(MAX_TABLE_BITS // (2 * working_bits))
         # A stiff step gains a factor ϱ from each node, and the others gain ϱ².
-        best = 8 + self.bits / 2.2 if self.is_stiff else 17 + self.bits / 6
+        best = 24 + self.bits / 2.5 if self.is_stiff else 17 + self.bits / 6
         return int(min(best, min(_MOST_NODES, by_memory) / _LEEWAY))
 
     def most_nodes(self, working_bits: int) -> int:

@@ -44,7 +44,7 @@ _HELD_DECAY, _HELD_MOVE = 1.5, 0.25
 _PATIENCE, _PATIENCE_IF_LARGE = 256.0, 32.0
 _STIFF_START, _STIFF_LEAST = 32.0, 12.0  # decay times in the first stiff step, and in any
 _BOX_BITS = 16  # that a large system is likely to lose, since its errors are carried in a box
-_STIFF_TRIES = 3
+_STIFF_TRIES = 8
 
 
 class Stalled(Exception):
@@ -71,7 +71,7 @@ class Marcher(Generic[A]):
         self.peaks = [largest([c]) for c in orbit.centre]
         self._long, self._stiff = LongSteps(orbit, accuracy), StiffSteps(accuracy)
         self._ideal: arb | None = None  # the length that the last step should have had
-        self._trend, self._growth = 1.0, _FIRST_GROWTH
+        self._trend, self._growth = 1.0, _MOST_GROWTH if orbit.end is None else _FIRST_GROWTH
         self._longest = arb.pos_inf()  # that the next step may be
         self._longest_taken = fmpq(0)
         self._length_when_wide: fmpq | None = None

@@ -85,6 +85,8 @@ class Sketch:
     def series(self) -> Series:
         """The Legendre series of U and U', without the rounding noise."""
         modes = self.modes()
+        if self.damped:  # dG puts what is left of a fast mode into its last one, at any degree
+            modes = modes[:-1]
         is_signal = np.abs(modes) > np.maximum(1, np.abs(modes).max(axis=0)) * 2.0**-self.bits
         count = 1 + int(np.flatnonzero(is_signal.any(axis=1)).max(initial=0))
         columns = np.where(is_signal, modes, 0)[:count].T.tolist()
