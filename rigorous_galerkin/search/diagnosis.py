@@ -97,7 +97,7 @@ def _is_growing(path: Path) -> bool:
 
 def _is_stiff(orbit: Orbit[Start]) -> bool:
     """Whether a mode that decays sets the length of the steps, while the solution barely moves."""
-    if orbit.previous is None:
+    if orbit.previous is None or (orbit.step is not None and orbit.step.stiff):
         return False
     k, n = arb(orbit.x - orbit.previous.x), len(orbit.centre)
     sizes = [largest([a, b]) for a, b in zip(orbit.centre, orbit.previous.centre)]
