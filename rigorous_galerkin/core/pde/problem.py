@@ -80,12 +80,13 @@ def image(g: Expr, arguments: Interval) -> Interval:
 def _read(text: str, what: str, names: Mapping[str, Expr]) -> tuple[str, Expr]:
     with pointing_into(text, f"{what} (in {next(iter(names))})" if names else what):
         node, meaning = read_value(text), Meaning(names)
-        value = meaning.expression(node)
-        zero = meaning.expression(Node("number", text="0"))
         try:
+            value = meaning.expression(node)
+            zero = meaning.expression(Node("number", text="0"))
             meaning.check(dict.fromkeys(names.values(), zero))
         except Mistake as mistake:
-            cause = mistake.message.replace("F is undefined at the start", "it is undefined at 0")
+            cause = mistake.message.partition("; give it a value")[0]  # advice that is for ODEs
+            cause = cause.replace("F is undefined at the start", "it is undefined at 0")
             raise Mistake(cause, mistake.at) from None
     if any(part.op == "norm" for part in walk([value])):
         raise InputError(f"{what} is out of scope: write its norm with sqrt")

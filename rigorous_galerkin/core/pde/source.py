@@ -1,5 +1,6 @@
 """The source as the proofs use it."""
 
+from operator import itemgetter
 from typing import Final
 
 from flint import fmpq
@@ -7,11 +8,11 @@ from flint import fmpq
 from ..errors import require
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
-from ..numerics.interval import Interval
+from ..numerics.interval import INFINITY, MINUS_INFINITY, Interval
 from .problem import HeatProblem, U, derivative, image
 from .signs import prove_nonnegative
 
-_HALVINGS = 7  # of a range, towards its top
+_MOST_HALVINGS, _CLOSE = 100, fmpq(1, 256)
 
 
 class Source:
@@ -39,13 +40,15 @@ class Source:
         values, slopes = self._with_slope.run(INTERVALS, [above])
         return values, slopes if above is u else slopes.hull(Interval(0))
 
-    def steepest(self, u: Interval) -> Interval:
-        """The slopes again, from parts that are short where the largest one usually is."""
-        parts = []
-        for _ in range(_HALVINGS):
-            lower, u = u.halves()
-            parts.append(lower)
-        slopes = self.ranges(u)[1]
-        for part in parts:
-            slopes = slopes.hull(self.ranges(part)[1])
-        return slopes
+    def steepest(self, u: Interval) -> fmpq:
+        """An upper bound on the slopes. The part that gives it is halved while that may help."""
+        parts, seen = [(self.ranges(u)[1].hi, u)], self.ranges(Interval(u.hi))[1].lo
+        for _ in range(_MOST_HALVINGS):
+            if seen > MINUS_INFINITY and parts[-1][0] <= seen + abs(seen) * _CLOSE:
+                break
+            halves = parts.pop()[1].halves()
+            seen = max(seen, self.ranges(Interval(halves[0].hi))[1].lo)
+            parts += [(self.ranges(half)[1].hi, half) for half in halves]
+            parts.sort(key=itemgetter(0))
+        require(parts[-1][0] < INFINITY, "the slope of the source is bounded")
+        return fmpq(parts[-1][0])

@@ -21,6 +21,7 @@ from .source import Source
 @dataclass(frozen=True)
 class Start(Witness):
     cells: tuple[Cell, ...]  # close to the initial profile
+    bend: fmpq  # θ, in the shape w = cos(θ·(ξ − 1/2)) of the error bound
     floor: fmpq | None = None  # see Source
 
 
@@ -46,7 +47,9 @@ class Tube(Sealed):
     steps: tuple[Step, ...]
 
     def advance(self, step: Step) -> "Tube":
-        """|u − U| ≤ ψ, if ψ' ≥ Λ·ψ + |U_t − U_xx − F(U)| and Λ ≥ F' within the margin of U."""
+        """|u − U| ≤ ψ·w ≤ ψ, if ψ' ≥ (Λ − θ²/L²)·ψ + |U_t − U_xx − F(U)|/w, where Λ ≥ F' within
+        the margin of U. `error` is ψ.
+        """
         require(type(step) is Step, "a step is a witness")
         length, margin, pieces = fmpq(step.length), fmpq(step.margin), read_pieces(step.cells)
         require(length > 0 and margin > 0, "the length and the margin of a step are positive")
@@ -58,13 +61,14 @@ class Tube(Sealed):
                 _residual(self.source, piece, _hull(ranges), length, diffusivity)
                 for piece, ranges in zip(pieces, by_cell)
             )
-            error = self.error + self.profile.distance(Profile.at(pieces, -1))
+            damping, excess = diffusivity * fmpq(self.start.bend) ** 2, _excess(self.start)
+            error = self.error + excess * self.profile.distance(Profile.at(pieces, -1))
+            added = excess * residual * length / SLICES
             for ranges in zip(*by_cell):
                 slope = self.source.steepest(_around(_hull(ranges), margin))
-                require(slope.is_bounded(), "the slope of the source is bounded")
-                gain = arb(slope.hi * length / SLICES).exp()
+                gain = ((arb(slope) - damping) * (length / SLICES)).exp()
                 before = error
-                error = ends(gain * error + gain.max(1) * (residual * length / SLICES))[1]
+                error = ends(gain * error + gain.max(1) * added)[1]
                 # On a slice ψ is monotone, so its ends bound it.
                 require(max(before, error) < margin, "the error stays within the margin")
             values = _around(_hull(ranges), max(before, error))
@@ -79,9 +83,16 @@ def begin(problem: HeatProblem, start: Start) -> Tube:
     require(pieces[0].c.ncols() == 1, "the start does not depend on time")
     with precision(BITS):
         source = Source(problem, start.floor)
-        error = max(_initial_error(problem, piece) for piece in pieces)
+        error = _excess(start) * max(_initial_error(problem, piece) for piece in pieces)
         values = _around(_hull(slice_ranges(piece.c)[0] for piece in pieces), error)
     return Tube(SEAL, problem, source, fmpq(0), Profile.at(pieces, 1), error, values, start, ())
+
+
+def _excess(start: Start) -> fmpq:
+    """A bound on 1/w."""
+    bend = arb(fmpq(start.bend))
+    require(bend >= 0 and bend < arb.pi(), "the shape of the error bound is positive")
+    return ends(1 / (bend / 2).cos())[1]
 
 
 def _initial_error(problem: HeatProblem, piece: Piece) -> fmpq:

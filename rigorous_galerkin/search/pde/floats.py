@@ -12,7 +12,7 @@ from ...core.expressions.expression import Expr
 from ...core.expressions.program import Program, evaluate
 from ...core.numerics.balls import binary_exponent, power_of_two, precision
 from ...core.pde.problem import BITS, HeatProblem, U, derivative
-from ..numbers import numpy_arithmetic
+from ..numbers import BeyondFloats, numpy_arithmetic
 
 Array: TypeAlias = Any
 Real = np.longdouble  # 64 bits of mantissa on x86, and only 53 on some other processors
@@ -30,6 +30,8 @@ def real(x: fmpq | arb) -> Array:
 
 def short(x: float, bits: int = 8) -> fmpq:
     """A binary fraction of so many bits near x."""
+    if not np.isfinite(x):
+        raise BeyondFloats("a value leaves the range of floats")
     mantissa, exponent = np.frexp(x)
     return fmpq(round(float(mantissa) * 2**bits)) * fmpq(2) ** (int(exponent) - bits)
 

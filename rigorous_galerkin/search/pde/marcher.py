@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from ...core.pde.tube import Start
 from .floats import EPSILON, Array, Equation, real, short
 from .mesh import Stalled, coarsened, refined
 from .start import fit_start
@@ -16,11 +17,13 @@ from .taken import Taken
 FINEST = 400 * EPSILON  # relative to the solution: below this a residual is rounding noise
 _NOISE, _LEAST_ERROR = FINEST / 2, 1e-6
 COARSEST = 1e-5
-_SPACE_SHARE = 1 / 4  # of the tolerance
+_SPACE_SHARE, _START_SHARE = 1 / 4, 1 / 20  # of the tolerance
 _MOST_TRIES = 80
 _MOST_GROWTH = 4.0  # of the length, from step to step
 _MOST_EXPONENT = 1.0  # of length·f'(u), so that the core's slices follow f' closely
 _LENGTH_BITS = 5
+_RANGE = 1e250
+_BEYOND_FLOATS = "the problem leaves the range of floats, in which the search works"
 _FIRST_SAMPLES = np.linspace(0, 1, 1025)
 
 
@@ -28,27 +31,38 @@ class Accuracy(NamedTuple):
     """A step may err by `base` times the amplification so far, within limits relative to u."""
 
     base: float
+    bend: float = 0.0  # as in Start
     finest: float = FINEST
+
+    @property
+    def excess(self) -> float:
+        """How many times the core counts each error, in return for the damping."""
+        return 1 / math.cos(self.bend / 2)
 
 
 class Marcher:
-    """The approximate solution at `time`. `gain` is the integral of max f'(u) so far."""
+    """The approximate solution at `time`. `gain` is the integral of max f'(u) so far,
+    less the damping.
+    """
 
     def __init__(self, equation: Equation, accuracy: Accuracy, tick: Callable[[], None]) -> None:
-        self.equation, self._accuracy, self._tick = equation, accuracy, tick
+        self.equation, self.accuracy, self._tick = equation, accuracy, tick
         self.time, self.gain, self.steps = fmpq(0), 0.0, 0
         self._look_at(_FIRST_SAMPLES, equation.initial(_FIRST_SAMPLES))
         self._length = float(1 / (10 * equation.diffusivity + abs(self.slope)))
         # What the source alone would make of zero data counts too.
         self.scale = max(self.size, abs(float(equation.f(0))) * self._length) or 1.0
-        self.shape, self.start = fit_start(equation, self._degrees()[0], self.tolerance)
+        if not (1 / _RANGE < self._length < _RANGE and 1 / _RANGE < self.scale < _RANGE):
+            raise Stalled(_BEYOND_FLOATS)
+        self.shape, cells = fit_start(equation, self._degrees()[0], _START_SHARE * self.tolerance)
+        self.start = Start(cells, short(accuracy.bend), equation.floor)
         self._look_at(*self.shape.samples())
         self._mesh, self._ideal = self.shape.mesh, math.nan
 
     @property
     def tolerance(self) -> float:
-        wanted = self._accuracy.base * float(np.exp(self.gain))
-        return max(min(wanted, COARSEST * self.scale), self._accuracy.finest * self.scale)
+        wanted = self.accuracy.base * float(np.exp(self.gain))
+        return max(min(wanted, COARSEST * self.scale), self.accuracy.finest * self.scale)
 
     def _degrees(self) -> tuple[int, int]:
         """The terms in space and the stages in time."""
@@ -59,8 +73,8 @@ class Marcher:
         self.peak, self.top = float(points[values.argmax()]), values.max()
         self.size = float(np.abs(values).max())
         self.slope = float(self.equation.slope(np.append(values, 0)).max())
-        if not math.isfinite(self.size + self.slope):
-            raise Stalled("the solution or the source leaves the range of floats")
+        if not (self.size < _RANGE and abs(self.slope) < _RANGE):
+            raise Stalled(_BEYOND_FLOATS)
 
     def advance(self) -> Taken:
         """Take one step, or raise Stalled."""
@@ -96,7 +110,8 @@ class Marcher:
         _, terms, stages = attempt.coefficients.shape
         self.shape, self.time, self.steps = attempt.end(), self.time + taken.length, self.steps + 1
         self._look_at(*self.shape.samples())
-        self.gain += length * (before + self.slope) / 2
+        damping = float(self.equation.diffusivity) * self.accuracy.bend**2
+        self.gain += length * ((before + self.slope) / 2 - damping)
         self.scale = max(self.scale, self.size)
         # Shorter steps would not lessen the part that is noise.
         curable = attempt.time_error - _NOISE * self.scale

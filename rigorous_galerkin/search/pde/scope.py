@@ -11,7 +11,7 @@ from ...core.pde.growth import escape_time, prove_convex
 from ...core.pde.problem import HeatProblem, derivative, image
 from ...core.pde.source import Source
 
-_END_BITS = 4096
+_END_BITS, _SAMPLES = 4096, 64
 _MOST_PARTS, _NARROWEST = 4000, fmpq(1, 1 << 50)
 _FLOORS = (*(-fmpq(1, 4**j) for j in range(12)), fmpq(0))
 _LEVELS = tuple(fmpq(4) ** j for j in range(-50, 100))
@@ -44,6 +44,13 @@ def choose_floor(problem: HeatProblem) -> fmpq | None:
     if _is_regular(problem, MINUS_INFINITY):
         return None
     floor = next(floor for floor in _FLOORS if _is_regular(problem, floor))
+    for place in (fmpq(i, _SAMPLES) for i in range(1, _SAMPLES) if floor == 0):
+        with suppress(DomainError):
+            if image(problem.initial, Interval(place)).hi < 0:
+                raise InputError(
+                    "the source is defined only for u ≥ 0, but the initial profile is negative "
+                    f"at x = {place}·L"
+                )
     try:
         Source(problem, floor)
     except Rejected as error:

@@ -55,8 +55,13 @@ class Stepper:
         base_rows = self._rows(-self._stiffness * base_bends, base)
         jump = base_u - old[:, nodes, None]
         # A jump of the size of rounding would be answered by a fast transient, q² times as large.
-        for noisy in (jump, base_rows[:, :1], base_rows[:, -1:]):
-            noisy[np.abs(noisy) < _ROUNDING * np.abs(base).sum(axis=1, keepdims=True)] = 0
+        sizes = np.abs(base)
+        for noisy, terms in (
+            (jump, sizes),
+            (base_rows[:, -1:], sizes),
+            (base_rows[:, :1], sizes[:, 1:]),
+        ):
+            noisy[np.abs(noisy) < _ROUNDING * terms.sum(axis=1, keepdims=True)] = 0
         stages = np.zeros((*base.shape[:2], time.stages), Real)
         last = np.inf
         for iteration in range(_MOST_ITERATIONS):

@@ -45,7 +45,7 @@ class Search:
         try:
             with self._monitor.stoppable(), np.errstate(all="ignore"):
                 return self._search()
-        except (Stopped, Stalled) as stop:
+        except (Stopped, Stalled, Rejected) as stop:
             return str(stop)
 
     def _search(self) -> str | None:
@@ -63,7 +63,7 @@ class Search:
             reason = self._pursue(marcher, level)
             if reason is not _OUTGROWN or is_finest:
                 break
-            accuracy = Accuracy(accuracy.base * _TIGHTENING)
+            accuracy = accuracy._replace(base=accuracy.base * _TIGHTENING)
         return reason
 
     def _marcher(self, equation: Equation, accuracy: Accuracy) -> Marcher:
@@ -99,6 +99,8 @@ class Search:
                     tried_at, refusal = rest, self._finish(marcher, tube, level)
                 if self.theorem and self.theorem.claim.time.digits(self._digits) == self._digits:
                     return None
+                if is_lost and not self.theorem and -real(tube.values.lo) > marcher.top / 2:
+                    return "the minimum of the solution may tend to −∞ as well"
                 if is_lost:
                     return refusal if refusal and not self.theorem else _OUTGROWN
         except Rejected as error:
@@ -128,7 +130,8 @@ def _advanced(tube: Tube, marcher: Marcher) -> Tube:
     slope = marcher.slope
     taken = marcher.advance()
     gain = np.exp(max(slope, marcher.slope, 0) * real(taken.length))
-    expected, cells = gain * (real(tube.error) + _STEP_ERROR * taken.tolerance), taken.cells()
+    added = _STEP_ERROR * marcher.accuracy.excess * taken.tolerance
+    expected, cells = gain * (real(tube.error) + added), taken.cells()
     for factor in _MARGINS[:-1]:
         with suppress(Rejected):
             return tube.advance(Step(taken.length, short(factor * expected), cells))
