@@ -22,8 +22,8 @@ FINISH = Finish(fmpq(2, 5), fmpq(3, 5), fmpq(1), fmpq(-200), fmpq(1, 64))
 
 
 def at_the_start(source, height=10_000):
-    """height·4x(1 − x) is height·(1 − T_2)/2."""
-    half = fmpq(height, 2)
+    """The guess is 10000·4x(1 − x), which is 5000·(1 − T_2), whatever the true height."""
+    half = fmpq(5000)
     cell = Cell(fmpq(1), ((half,), (fmpq(0),), (-half,)), 20, fmpq(16))
     return begin(HeatProblem(source, f"{4 * height}*x*(1 - x)", "1"), Start((cell,), fmpq(0)))
 
@@ -58,6 +58,14 @@ def test_the_two_scalar_problems_by_hand():
 def test_a_broken_finish_is_rejected(source, change, message):
     with pytest.raises(rg.Rejected, match=message):
         prove_blowup(at_the_start(source), replace(FINISH, **change))
+
+
+@pytest.mark.parametrize("height", [6000, 14_000])
+def test_both_bounds_allow_for_the_error_of_the_profile(height):
+    tube = at_the_start("u^2", height)
+    time = prove_blowup(tube, replace(FINISH, lowest=fmpq(-5000))).claim.time
+    # Diffusion delays the end by under 1% at these heights.
+    assert 0.7e-4 < time.lower <= 1 / height and 1.01 / height <= time.upper < 2e-4
 
 
 def test_a_dent_below_the_convex_part_delays_the_upper_bound():

@@ -160,6 +160,22 @@ def test_a_jump_between_steps_counts(steady):
     assert fmpq(1, 4) <= steady.advance(Step(TINY, ONE, nothing)).error < fmpq(1, 3)
 
 
+def test_errors_count_in_units_of_the_least_value_of_the_shape():
+    tube = begin(HeatProblem("3", "x*(1 - x)", "1"), Start(parabola(), fmpq(3)))
+    instant, least = fmpq(1, 10**9), math.cos(1.5)
+    residual = tube.advance(Step(instant, ONE, parabola())).error / instant
+    jump = tube.advance(Step(instant, fmpq(10), (Cell(ONE, ((fmpq(0),),)),))).error
+    assert float(residual) == pytest.approx(1 / least)
+    assert float(jump) == pytest.approx((5 + 4 + 1) / 32 / least)  # the sizes of the coefficients
+
+
+def test_the_analytic_bound_is_refused_below_the_floor():
+    tube = begin(HeatProblem("u^2", "x*(1 - x)", "1"), Start(parabola(), fmpq(0), fmpq(0)))
+    dipping = Cell(ONE, ((-ONE,), (fmpq(0),), (ONE,)), **RULE)
+    with pytest.raises(Rejected, match="above the floor"):
+        tube.advance(Step(TINY, fmpq(10), (dipping,)))
+
+
 @pytest.mark.parametrize("length", [fmpq(0), -ONE])
 def test_time_goes_forward(steady, length):
     with pytest.raises(Rejected, match="positive"):
