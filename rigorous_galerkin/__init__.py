@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .api.discrete import discrete_blowup_time as discrete_blowup_time
     from .api.lifespan import lifespan as lifespan
     from .api.march import march as march
+    from .api.pde import pde_blowup_time as pde_blowup_time
     from .api.solve import solve as solve
     from .api.step import check_step as check_step
     from .api.verify import verify as verify
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from .results.discrete import DiscreteBlowup as DiscreteBlowup
     from .results.march import GalerkinSolution as GalerkinSolution
     from .results.never import Unending as Unending
+    from .results.pde import PdeBlowup as PdeBlowup
     from .results.solution import Solution as Solution
     from .results.step import StepCheck as StepCheck
     from .results.threshold import Threshold as Threshold
@@ -54,6 +56,7 @@ _HOMES = {
     "GrowthConstants": "results.constants",
     "InputError": "core.errors",
     "Lifespan": "results.blowup",
+    "PdeBlowup": "results.pde",
     "Problem": "problems.problem",
     "Rate": "core.tails.rates",
     "Rejected": "core.errors",
@@ -76,6 +79,7 @@ _HOMES = {
     "heat_equation": "problems.heat",
     "lifespan": "api.lifespan",
     "march": "api.march",
+    "pde_blowup_time": "api.pde",
     "solve": "api.solve",
     "study": "studies.study",
     "sweep": "studies.sweep",

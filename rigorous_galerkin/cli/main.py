@@ -21,6 +21,7 @@ COMMANDS = [
     "blowup",
     "lifespan",
     "threshold",
+    "pde",
     "solve",
     "discrete",
     "constants",

@@ -8,8 +8,9 @@ from ..core.certificates.verification import claims_of
 from ..core.numerics.enclosure import Enclosure
 from ..core.theorem import Theorem
 from ..problems.problem import Problem, public
+from . import statement
 from .result import Result
-from .statement import Words, problem_text, theorem_latex, theorem_text
+from .statement import Words
 
 _FACTS = {"lifespan": ["end"], "never": ["end"], "threshold": ["lower", "upper", "below", "above"]}
 
@@ -18,7 +19,7 @@ _FACTS = {"lifespan": ["end"], "never": ["end"], "threshold": ["lower", "upper",
 class Verified(Result):
     """An accepted certificate. `claim` holds what was checked, and `time` is its enclosure."""
 
-    problem: Problem
+    problem: Problem | str  # text, if it is no ODE
     kind: str
     claim: dict[str, Any]
     time: Enclosure | None
@@ -35,9 +36,14 @@ class Verified(Result):
         claim = claims_of(self.kind).read_claim(self.problem, self.claim)
         return list(import_module(f".theorems.{self.kind}", __package__).sentences(claim))
 
+    def _printer(self) -> Any:
+        """The module with problem_text, theorem_text and theorem_latex."""
+        is_ode = isinstance(self.problem, Problem)
+        return statement if is_ode else import_module(f".theorems.{self.kind}", __package__)
+
     def latex(self) -> str:
         """The theorem as a paragraph, for LaTeX with amsmath."""
-        return theorem_latex(self.problem, self._sentences())
+        return str(self._printer().theorem_latex(self.problem, self._sentences()))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -45,21 +51,22 @@ class Verified(Result):
             **{end: self.claim[end] for end in ("lower", "upper") if self.time is not None},
             **{key: self.claim[key] for key in _FACTS.get(self.kind, ())},
             "kind": self.kind,
-            "problem": problem_text(self.problem),
-            "theorem": theorem_text(self.problem, self._sentences()),
+            "problem": self._printer().problem_text(self.problem),
+            "theorem": self._printer().theorem_text(self.problem, self._sentences()),
             **({"latex": self.latex()} if self._prints_latex else {}),
         }
 
     def __repr__(self) -> str:
         if self._prints_latex:
             return self.latex()
-        return f"Verified.\n{theorem_text(self.problem, self._sentences())}"
+        return f"Verified.\n{self._printer().theorem_text(self.problem, self._sentences())}"
 
 
 def verified_of(kind: str, theorem: Theorem[Any, Any]) -> Verified:
     claim = theorem.claim
     checked = claims_of(kind).write_claim(claim)
-    return Verified(public(claim.problem), kind, checked, getattr(claim, "time", None))
+    problem = claim.problem if isinstance(claim.problem, str) else public(claim.problem)
+    return Verified(problem, kind, checked, getattr(claim, "time", None))
 
 
 def printing_latex(verified: Verified) -> Verified:

@@ -63,6 +63,7 @@ def samples():
         "lifespan": rg.lifespan("u' = tan(u); u(0) = 1", digits=4),
         "never": rg.lifespan("u' = u^2 - t; u(0) = 1/2"),
         "threshold": rg.threshold("u' = u^2 - u", "u(0)", [0, 2], digits=1),
+        "pde": rg.pde_blowup_time("u^2", "100*sin(pi*x)", digits=1),
         "solve": rg.solve("riccati", until="1/2", digits=5),
         "discrete": rg.discrete_blowup_time("square", scale="1/5", digits=2, **METHOD),
         "discrete-rho": rg.discrete_blowup_time(CUBE, rho="1/5", digits=1, **METHOD),

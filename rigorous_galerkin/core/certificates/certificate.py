@@ -11,7 +11,7 @@ from .codec import encode, format_needed
 FORMAT = 2  # the latest
 KINDS = {  # and their formats
     **dict.fromkeys(("blowup", "solve", "discrete", "constants"), 1),
-    **dict.fromkeys(("lifespan", "never", "threshold", "march"), 2),
+    **dict.fromkeys(("lifespan", "never", "threshold", "march", "pde"), 2),
 }
 _KEYS_OF_FORMAT_2 = {"rule", "inner_product", "half_line", "two_point", "lipschitz_inside"}
 
@@ -26,6 +26,8 @@ class Certificate:
     witness: object
 
     def _text_format(self) -> int:
+        if KINDS[self.kind] > 1:  # and its problem need not be an ODE
+            return KINDS[self.kind]
         return 2 if uses_extrema(self.problem) or _KEYS_OF_FORMAT_2 & self.claim.keys() else 1
 
     def to_bytes(self, compress: bool = False) -> bytes:

@@ -44,7 +44,10 @@ def read_document(content: bytes) -> dict[str, Any]:
 
 
 def claims_of(kind: str) -> ModuleType:
-    """The module with the kind's WITNESS, read_claim, write_claim and replay."""
+    """The module with the kind's WITNESS, read_claim, write_claim and replay.
+
+    If its problem is no ODE, it has a read_problem too.
+    """
     return import_module(f".{kind}", __package__)
 
 
@@ -52,7 +55,7 @@ def check_document(document: dict[str, Any]) -> Theorem[Any, Any]:
     """The theorem that the document claims, if its witnesses prove it. Else raises Rejected."""
     module = claims_of(document["kind"])
     with precision(CRUDE_BITS):
-        problem = Ivp(document["problem"])
+        problem = getattr(module, "read_problem", Ivp)(document["problem"])
         witness = decode(module.WITNESS, document["witness"], "witness")
         theorem: Theorem[Any, Any] = module.replay(
             module.read_claim(problem, document["claim"]), witness
