@@ -72,6 +72,13 @@ def a_lookalike_of_the_tube(original, tube, finish):
     return original(SimpleNamespace(**{**vars(tube), "time": 2 * tube.time}), finish)
 
 
+@fault(to_blowup, "prove_blowup")
+def a_lookalike_of_the_theorem(original, tube, finish):
+    theorem = original(tube, finish)
+    claim = replace(theorem.claim, time=rg.Enclosure(2 * TIME, 2 * TIME))
+    return SimpleNamespace(claim=claim, witness=theorem.witness)
+
+
 @fault(to_blowup, "guess_finish")
 def a_window_of_no_width(original, stepping, tube, level):
     finish = original(stepping, tube, level)

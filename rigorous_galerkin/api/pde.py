@@ -6,6 +6,7 @@ from ..core.numerics.balls import precision, to_fraction
 from ..core.numerics.enclosure import Enclosure
 from ..core.pde.problem import BITS, HeatProblem
 from ..core.pde.tube import Tube
+from ..core.theorem import Theorem
 from ..monitor import Monitor, Progress, time_limited
 from ..problems.inputs import number_text
 from ..results.pde import PdeBlowup, pde_result
@@ -45,7 +46,7 @@ def pde_blowup_time(
         check_profile(problem)
         search = Search(problem, digits, Monitor(time_limit, progress))
         reason = search.run() or "the search ended early"
-    if search.theorem is None:
+    if type(search.theorem) is not Theorem:
         raise _undecided(problem, reason, search.tube)
     require_asked(search.theorem.claim.problem, problem.text)
     return pde_result(search.theorem, digits, reason)

@@ -124,6 +124,7 @@ def test_opposite_peaks_prove_nothing():
         ("1/(1 - u)", "0", 1, "out of scope"),
         ("log(u)", "0", 1, "undefined at 0"),
         ("u^(3/2)", "sin(2*pi*x)", 1, "profile is negative"),
+        ("(u + 1e-9)^(3/2)", "sin(2*pi*x)", 1, "proved to be defined only for u ≥ 0"),
         ("__import__('os')", "0", 1, "the source"),
         (None, "0", 1, "the source"),
         ("u^2", "0", 0, "length must be positive"),

@@ -33,14 +33,14 @@ def _is_nonnegative(g: Expr, part: Interval, order: int) -> bool:
         if image(g, part).lo >= 0:
             return True
         if order and not any(node.op == "sign" for node in walk([g])):
-            if part.lo == 0 and _vanishes(g, 0):
+            if part.lo == 0 and vanishes(g, 0):
                 return _is_nonnegative(derivative(g), part, order - 1)
-            if part.hi == 1 and _vanishes(g, 1):
+            if part.hi == 1 and vanishes(g, 1):
                 return _is_nonnegative(-derivative(g), part, order - 1)
     return False
 
 
-def _vanishes(g: Expr, end: int) -> bool:
+def vanishes(g: Expr, end: int) -> bool:
     """For a g that is defined there. No ball can show that sin(π) is 0."""
     return fold(substitute([g], {U: number(end)}), _exact)[0] == _NOUGHT
 

@@ -7,15 +7,24 @@ from ...core.language.statements import read_value
 from ...core.language.syntax import Node
 from ...core.pde.blowup import PdeClaim
 from ...core.pde.problem import HeatProblem
+from ...core.pde.signs import vanishes
 from ..latex import node_latex
 from ..statement import Words, interval, words
 
 
 def sentences(claim: PdeClaim) -> list[Words]:
-    return [
+    theorem = [
         words("The classical solution exists and is unique until it blows up, at a time"),
         words("$T ∈ {time}$.", time=interval(claim.time)),
         words("As $t → T$, the maximum of $u$ tends to $+∞$, and $u$ stays bounded below."),
+    ]
+    profile = HeatProblem.parse(claim.problem).initial
+    if vanishes(profile, 0) and vanishes(profile, 1):
+        return theorem
+    return [
+        *theorem,
+        words("The initial profile is not proved to be $0$ at both ends. So near the two corners"),
+        words("at $t = 0$, a solution need not be continuous, but $u$ and $f(u)$ must be bounded."),
     ]
 
 

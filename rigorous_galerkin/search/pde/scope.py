@@ -15,6 +15,7 @@ _END_BITS, _SAMPLES = 4096, 64
 _MOST_PARTS, _NARROWEST = 4000, fmpq(1, 1 << 50)
 _FLOORS = (*(-fmpq(1, 4**j) for j in range(12)), fmpq(0))
 _LEVELS = tuple(fmpq(4) ** j for j in range(-50, 100))
+_ONE_SIDED = "the source is proved to be defined only for u ≥ 0"
 
 
 def check_profile(problem: HeatProblem) -> None:
@@ -48,14 +49,13 @@ def choose_floor(problem: HeatProblem) -> fmpq | None:
         with suppress(DomainError):
             if image(problem.initial, Interval(place)).hi < 0:
                 raise InputError(
-                    "the source is defined only for u ≥ 0, but the initial profile is negative "
-                    f"at x = {place}·L"
+                    f"{_ONE_SIDED}, but the initial profile is negative at x = {place}·L"
                 )
     try:
         Source(problem, floor)
     except Rejected as error:
         if floor == 0:
-            raise Undecided(f"the source is defined only for u ≥ 0, and it is {error}") from None
+            raise Undecided(f"{_ONE_SIDED}, and it is {error}") from None
         return None
     return floor
 

@@ -14,7 +14,7 @@ from rigorous_galerkin.core.pde.chebyshev import SLICES, analytic_distance, slic
 from rigorous_galerkin.core.pde.growth import escape_time, growth, prove_convex
 from rigorous_galerkin.core.pde.pieces import Profile
 from rigorous_galerkin.core.pde.problem import BITS, HeatProblem, U
-from rigorous_galerkin.core.pde.signs import prove_nonnegative
+from rigorous_galerkin.core.pde.signs import prove_nonnegative, vanishes
 from rigorous_galerkin.core.pde.source import Source
 
 
@@ -178,3 +178,62 @@ def test_the_sign_of_a_profile(profile, length, holds):
     else:
         with pytest.raises(Rejected, match="nowhere negative"):
             prove_nonnegative(initial)
+
+
+NEAR_MISSES = [
+    *("sin(x)", "sin(pi*x/3)", "cos(pi*x/3)", "sin(pi*(pi*x))", "tanh(x)", "cos(x - 1)", "pi*x"),
+    *(
+        "exp(x) - 1",
+        "log(x + 1)",
+        "x/pi",
+        "pi*x - 1",
+        "exp(x)^0",
+        "log(x/2 + 1/2)^0",
+        "atan(x)",
+        "exp(x)",
+    ),
+    *("pi*x*pi - pi", "pi*x/pi", "(pi*x)^2", "tan(x - 1) - 1", "x/(2*pi) - 1/2"),
+]
+
+
+@pytest.mark.parametrize("text", NEAR_MISSES)
+def test_only_a_true_zero_is_exact(text):
+    assert not vanishes(HeatProblem("u", text, "1").initial, 1)
+
+
+def test_a_fall_to_a_zero_at_the_far_end_says_nothing_of_other_parts():
+    with pytest.raises(Rejected, match="nowhere negative"):
+        prove_nonnegative(HeatProblem("u", "(1 - x)*(x - 3/4)^2 - (1 - x)/1000", "1").initial)
+
+
+def test_what_the_points_in_time_miss_is_counted():
+    chebyshev_4, tau = Program([U], [source("8*u^4 - 8*u^2 + 1")]), fmpq_mat([[0, 1]])
+    assert analytic_distance(chebyshev_4, tau, arb_mat(30, 1), 4, fmpq(8)) >= 1
+
+
+@pytest.mark.parametrize(
+    "text", ["u^5/exp(u/1000)", "u^5*(1/exp(u/1000))", "exp(sin(u))", "exp(100*sin(u/100))"]
+)
+def test_early_growth_gives_no_escape_time(text):
+    with pytest.raises(Rejected):
+        escape_time(source(text), fmpq(100))
+
+
+def test_both_halves_of_cosh_count():
+    assert growth(source("cosh(u)"), fmpq(1)).factor.hi > fmpq(154, 100)
+
+
+@pytest.mark.parametrize("text", ["u^2 - (2 + 1e-60 + sin(pi))*u", "u^2 - 2*abs(u^2 + 1)"])
+def test_a_source_that_may_fall_is_refused(text):
+    with pytest.raises(Rejected):
+        prove_convex(source(text), fmpq(1))
+
+
+def test_a_floor_keeps_the_values_above_it():
+    values, slopes = Source(HeatProblem("u^2", "0", "1"), fmpq(0)).ranges(Interval(-1, 3))
+    assert values.hi >= 9 and slopes.hi >= 6
+
+
+def test_a_floor_needs_a_source_that_is_surely_not_negative_at_0():
+    with pytest.raises(Rejected, match=r"f\(0\)"):
+        Source(HeatProblem("u + sin(pi) - 1e-60", "0", "1"), fmpq(0))

@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from flint import fmpq
@@ -15,7 +16,8 @@ import rigorous_galerkin as rg
 from rigorous_galerkin.core.pde.blowup import Finish, prove_blowup
 from rigorous_galerkin.core.pde.pieces import Cell
 from rigorous_galerkin.core.pde.problem import HeatProblem
-from rigorous_galerkin.core.pde.tube import Start, begin
+from rigorous_galerkin.core.pde.tube import Start, Step, begin
+from rigorous_galerkin.results.pde import pde_result
 
 STORED = Path(__file__).parents[2] / "certificates" / "format-2" / "pde-sine.json.gz"
 FINISH = Finish(fmpq(2, 5), fmpq(3, 5), fmpq(1), fmpq(-200), fmpq(1, 64))
@@ -127,3 +129,45 @@ def test_a_changed_certificate_is_refused(change, error, message, tmp_path):
     (tmp_path / "proof.json").write_text(json.dumps(document))
     with pytest.raises(error, match=message):
         rg.verify(tmp_path / "proof.json")
+
+
+@pytest.mark.parametrize(
+    ("profile", "fits"),
+    [("40000*x*(1 - x)", True), ("40000*x*(1 - x) + x", False), ("(40000*x + 1)*(1 - x)", False)],
+)
+def test_a_certificate_whose_profile_misses_an_end_says_so(profile, fits, tmp_path):
+    """No solution is then continuous in the corners, as "classical" would suggest."""
+    tube = begin(HeatProblem("u^2", profile, "1"), at_the_start("u^2").start)
+    pde_result(prove_blowup(tube, FINISH), 1, "").write_certificate(tmp_path / "proof.json")
+    verified = rg.verify(tmp_path / "proof.json")
+    assert ("corners" in repr(verified)) == ("corners" in verified.latex()) == (not fits)
+
+
+def test_the_depth_of_a_dent_counts():
+    """The source is near −1e8 at u = −200, and 1e8 at the peak."""
+    with pytest.raises(rg.Rejected, match="outweighs diffusion"):
+        prove_blowup(at_the_start("u^2 + 1e6*min(u + 100, 0)"), FINISH)
+
+
+def test_the_fastest_fall_bounds_the_solution_below():
+    with pytest.raises(rg.Rejected, match="stays above"):
+        prove_blowup(at_the_start("u^2 + 1e5*min(u + 100, 0)"), FINISH)
+
+
+def test_a_source_that_lifts_does_not_excuse_a_level_above_the_solution():
+    with pytest.raises(rg.Rejected, match="holds at the last step"):
+        prove_blowup(at_the_start("u^2 + 1e7", 9500), FINISH)
+
+
+def test_lookalikes_are_refused():
+    tube = at_the_start("u^2")
+    step = Step(fmpq(1, 10**9), fmpq(10), tube.start.cells)
+    for call, *arguments in (
+        (prove_blowup, tube, FINISH),
+        (begin, tube.problem, tube.start),
+        (tube.advance, step),
+    ):
+        call(*arguments)
+        for i, real in enumerate(arguments):
+            with pytest.raises(rg.Rejected, match="witness"):
+                call(*arguments[:i], SimpleNamespace(**vars(real)), *arguments[i + 1 :])

@@ -215,3 +215,20 @@ def test_a_tube_is_not_made_or_changed_outside_the_core(steady):
             duplicate(steady)
     with pytest.raises(Rejected, match="exact"):
         Step(0.5, ONE, parabola())
+
+
+def test_cells_do_not_run_backwards(steady):
+    cells = tuple(Cell(end, ((fmpq(0),),)) for end in (fmpq(2), ONE))
+    with pytest.raises(Rejected, match="tile"):
+        steady.advance(Step(TINY, ONE, cells))
+
+
+def test_the_start_is_constant_in_time():
+    with pytest.raises(Rejected, match="depend on time"):
+        begin(HeatProblem("u", "0", "1"), Start((Cell(ONE, ((ONE, ONE),)),), fmpq(0)))
+
+
+def test_a_negative_bend_is_refused():
+    """Below −π the shape changes sign."""
+    with pytest.raises(Rejected, match="shape"):
+        begin(HeatProblem("2", "x*(1 - x)", "1"), Start(parabola(), fmpq(-12)))
