@@ -1,5 +1,6 @@
 """Faults outside the core, in `blowup`, `solve` and dense output: a true result, or none."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -21,6 +22,7 @@ from rigorous_galerkin.core.tails.system import System
 from rigorous_galerkin.core.theorem import Theorem
 from rigorous_galerkin.monitor import Monitor, Stopped
 from rigorous_galerkin.results import solution
+from rigorous_galerkin.results.figures import flows
 from rigorous_galerkin.search import pieces, ranges, to_end, to_time
 from rigorous_galerkin.search.flow import collocation, long_steps, marcher
 from rigorous_galerkin.search.tails import cone, faces, finder, sharpen, watch
@@ -328,3 +330,10 @@ def test_nothing_else_makes_a_theorem_or_a_problem():
 def test_enclosures_with_nothing_in_common_are_an_error():
     with pytest.raises(rg.Rejected, match="in common"):
         Interval(0, 1).meet(Interval(2, 3))
+
+
+def test_a_figure_shows_no_band_at_a_time_that_was_not_reached(monkeypatch):
+    monkeypatch.setattr(flows, "continue_to", lambda node, *_: node)
+    solution = rg.solve("u' = u; u(0) = 1", until=1)
+    for sample in flows._to_time(solution._claim(), solution._witness).samples:
+        assert abs(float(sample[1][0]) - math.exp(sample[0])) < 1e-9

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from ..core.errors import Rejected, Undecided
+from ..core.errors import InputError, Rejected, Undecided
 from ..core.flow.flow import Flow, Start
 from ..core.flow.orbit import Orbit
 from ..core.flow.ranges import LEAF
@@ -15,6 +15,13 @@ from ..search.ranges import PieceSearch, cover_data
 R = TypeVar("R")
 T = TypeVar("T")
 _PARTIAL_DIGITS = 15
+
+
+def check_stepping(stiff: object, executor: object) -> None:
+    if not isinstance(stiff, bool):
+        raise InputError("stiff is True or False")
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError("the executor is a concurrent.futures.Executor")
 
 
 def prove_for_all(

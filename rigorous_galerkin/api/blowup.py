@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import Executor
 
 from ..core.flow.flow import Flow
 from ..core.language.limits import check_digits
@@ -14,7 +15,7 @@ from ..results.files import PathLike
 from ..results.never import unending
 from ..search.never.finder import StayFinder
 from ..search.to_end import Aim
-from .all_data import undecided
+from .all_data import check_stepping, undecided
 from .known_end import NO_BLOWUP_FIRST, knowing_end, knowing_no_end
 from .lifespan import prove_lifespan
 
@@ -31,6 +32,8 @@ def blowup_time(
     horizon: object = None,
     weights: Sequence[object] | None = None,
     functional: str | None = None,
+    stiff: bool = True,
+    executor: Executor | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Blowup:
@@ -45,9 +48,10 @@ def blowup_time(
     before the last digit, the result has fewer digits and says so.
     """
     flow, digits = Flow(as_problem(problem), bool(backward)), check_digits(digits)
+    check_stepping(stiff, executor)
     monitor = Monitor(time_limit, progress)
     stays = StayFinder(_STEPS_BEFORE_DOUBT if horizon is None else math.inf, None, monitor.tick)
-    aim = Aim(digits, min(digits, _DIGITS_IN_PASSING), stays)
+    aim = Aim(digits, min(digits, _DIGITS_IN_PASSING), stays, stiff, executor)
     theorem, cut_short, orbit = prove_lifespan(flow, aim, monitor, horizon, weights, functional)
     if isinstance(theorem.claim, NeverClaim):
         raise knowing_no_end(undecided(flow, orbit, ""), unending(theorem))

@@ -1,6 +1,7 @@
 """`lifespan`: prove how and when the solution ends, or that it never does."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from contextlib import suppress
 from typing import Any, TypeAlias
 
@@ -22,7 +23,7 @@ from ..results.never import Unending, unending
 from ..search.never.finder import StayFinder
 from ..search.to_end import Aim
 from ..search.to_never import NeverSearch
-from .all_data import prove_for_all
+from .all_data import check_stepping, prove_for_all
 from .ends import elapsed_horizon, find_end
 
 # A theorem, why its search was cut short if it was, and the furthest orbit of all data.
@@ -39,6 +40,8 @@ def lifespan(
     weights: Sequence[object] | None = None,
     functional: str | None = None,
     lyapunov: str | None = None,
+    stiff: bool = True,
+    executor: Executor | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Lifespan | Unending:
@@ -49,14 +52,18 @@ def lifespan(
     there is no proof.
     """
     flow, digits = Flow(as_problem(problem), bool(backward)), check_digits(digits)
+    check_stepping(stiff, executor)
     monitor = Monitor(time_limit, progress)
     if lyapunov is None:
-        theorem, cut_short, _ = prove_lifespan(flow, digits, monitor, horizon, weights, functional)
+        aim = Aim(digits, digits, StayFinder(0, None, monitor.tick), stiff, executor)
+        theorem, cut_short, _ = prove_lifespan(flow, aim, monitor, horizon, weights, functional)
     elif not isinstance(lyapunov, str) or weights is not None or functional is not None:
         raise InputError("a Lyapunov function is text, and goes with no weights or functional")
     else:
         finder = StayFinder(0, read_function(flow.problem, lyapunov), monitor.tick)
-        theorem, cut_short, _ = _for_ever(flow, finder, monitor, horizon, "with this function, {}")
+        theorem, cut_short, _ = _for_ever(
+            flow, finder, monitor, horizon, stiff, "with this function, {}"
+        )
     if isinstance(theorem.claim, NeverClaim):
         return unending(theorem)
     return ended(Lifespan, theorem, digits, cut_short)
@@ -81,11 +88,11 @@ def prove_lifespan(
     with suppress(Rejected):  # unless it is about a part of the ranges
         return prove_never(flow, [aim.stays.found], (LEAF,)), None, aim.stays.reached
     reason = "for some of the data, the solution never ends; that is not proved for all ({})"
-    return _for_ever(flow, StayFinder(0, None, monitor.tick), monitor, horizon, reason)
+    return _for_ever(flow, StayFinder(0, None, monitor.tick), monitor, horizon, aim.stiff, reason)
 
 
 def _for_ever(
-    flow: Flow, finder: StayFinder, monitor: Monitor, horizon: object, reason: str
+    flow: Flow, finder: StayFinder, monitor: Monitor, horizon: object, stiff: bool, reason: str
 ) -> Outcome:
     """If this fails, the cause goes at the {} of `reason`."""
 
@@ -95,7 +102,7 @@ def _for_ever(
         return prove_never(flow, stays, splits)
 
     with precision(MAX_BITS):
-        search = NeverSearch(flow, finder, elapsed_horizon(flow, horizon), monitor)
+        search = NeverSearch(flow, finder, elapsed_horizon(flow, horizon), monitor, stiff)
         try:
             return prove_for_all(flow, search, prove)
         except Undecided as error:

@@ -21,7 +21,7 @@ from ..results.files import PathLike
 from ..results.solution import Solution, solution_of
 from ..search.to_end import Aim
 from ..search.to_time import TimeSearch
-from .all_data import prove_for_all
+from .all_data import check_stepping, prove_for_all
 from .ends import find_end
 from .known_end import knowing_end
 
@@ -48,10 +48,7 @@ def solve(
     it. The pieces of any ranges are searched on the `executor`, and checked here.
     """
     problem, digits = as_problem(problem), check_digits(digits)
-    if not isinstance(stiff, bool):
-        raise InputError("stiff is True or False")
-    if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise InputError("the executor is a concurrent.futures.Executor")
+    check_stepping(stiff, executor)
     end, monitor = constant(until, "the end time"), Monitor(time_limit, progress)
     with precision(2 * bits_for(digits) + 256):
         flow = Flow(problem, _is_backward(problem, end))
@@ -61,18 +58,18 @@ def solve(
             theorem, cut_short, _ = prove_for_all(flow, search, prove)
         except Undecided as undecided:
             if search.has_seen_end:
-                raise _with_end(undecided, flow, end, digits, monitor) from None
+                raise _with_end(undecided, flow, end, digits, stiff, monitor) from None
             raise
     return solution_of(theorem, digits, cut_short)
 
 
 def _with_end(
-    undecided: Undecided, flow: Flow, until: Expr, digits: int, monitor: Monitor
+    undecided: Undecided, flow: Flow, until: Expr, digits: int, stiff: bool, monitor: Monitor
 ) -> Undecided:
     """The same, but saying how and when the solution ends, if that is proved for all data."""
     digits = min(digits, _DIGITS_OF_AN_END)
     try:
-        theorem, cut_short, _ = find_end(flow, Aim(digits, digits), monitor)
+        theorem, cut_short, _ = find_end(flow, Aim(digits, digits, None, stiff), monitor)
     except Undecided:
         return undecided
     time, end = theorem.claim.time, Enclosure.of(evaluate(INTERVALS, until))

@@ -13,4 +13,6 @@ def run(arguments: argparse.Namespace) -> object:
     from ..api.blowup import blowup_time
     from ..problems.sources import load_problem
 
-    return blowup_time(load_problem(arguments.problem), **options.end_keywords(arguments))
+    problem = load_problem(arguments.problem)
+    with options.pool_for(problem, arguments) as pool:
+        return blowup_time(problem, executor=pool, **options.end_keywords(arguments))

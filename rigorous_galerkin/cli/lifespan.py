@@ -23,4 +23,6 @@ def run(arguments: argparse.Namespace) -> object:
     from ..problems.sources import load_problem
 
     problem = load_problem(arguments.problem)
-    return lifespan(problem, lyapunov=arguments.lyapunov, **options.end_keywords(arguments))
+    with options.pool_for(problem, arguments) as pool:
+        keywords = options.end_keywords(arguments)
+        return lifespan(problem, lyapunov=arguments.lyapunov, executor=pool, **keywords)

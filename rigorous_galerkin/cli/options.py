@@ -1,7 +1,12 @@
 """Options that several commands share."""
 
 import argparse
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
+
+from ..core.errors import InputError
+
+_MOST_JOBS = 256
 
 
 def add_problem(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +46,31 @@ def add_plot(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="FILE", help="write a figure (.png, .svg or .pdf)")
 
 
+def add_stepping(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-stiff",
+        dest="stiff",
+        action="store_false",
+        help="take no stiff steps, so that every step meets the hypotheses of Theorems 1 and 2",
+    )
+    parser.add_argument(
+        "--jobs", type=int, default=1, metavar="N", help="processes for ranges (default: 1)"
+    )
+
+
+def pool_for(problem: Any, arguments: argparse.Namespace) -> AbstractContextManager[Any]:
+    """The workers that --jobs asks for, if the problem has ranges to share out."""
+    from ..core.language.ivp import has_ranges
+
+    if not 1 <= arguments.jobs <= _MOST_JOBS:
+        raise InputError(f"--jobs is a whole number from 1 to {_MOST_JOBS}")
+    if arguments.jobs == 1 or not has_ranges(problem):
+        return nullcontext()
+    from ..studies.workers import worker_pool
+
+    return worker_pool(arguments.jobs)
+
+
 def add_end_options(parser: argparse.ArgumentParser) -> None:
     """All that `blowup` and `lifespan` take."""
     add_problem(parser)
@@ -58,12 +88,13 @@ def add_end_options(parser: argparse.ArgumentParser) -> None:
         metavar="POLYNOMIAL",
         help="in the unknowns, to be proved to grow; found automatically if left out",
     )
+    add_stepping(parser)
     add_time_limit(parser)
     add_certificate(parser)
     add_plot(parser)
 
 
 def end_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = ("digits", "backward", "horizon", "functional", "time_limit", "progress")
+    names = ("digits", "backward", "horizon", "functional", "stiff", "time_limit", "progress")
     weights = None if arguments.weights is None else arguments.weights.split(",")
     return {"weights": weights, **{name: getattr(arguments, name) for name in names}}

@@ -212,8 +212,8 @@ def _draw_lengths(axes: Axes, strides: Sequence[Stride]) -> None:
 
 def _draw_margins(axes: Axes, strides: Sequence[Stride]) -> None:
     caption(axes, "(d) Margins of the hypotheses", "step", "margin")
-    if not strides or strides[0].self_mapping is None:
-        return remark(axes, "not checked in this arithmetic" if strides else "no steps were taken")
+    if not strides or all(stride.self_mapping is None for stride in strides):
+        return remark(axes, "not checked on these steps" if strides else "no steps were taken")
     entries = []
     for ratios, name, marker, colour in (
         ([s.self_mapping for s in strides], "self-mapping, 1 − kK/κ", "o", COLOURS[2]),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
 from ..core.certificates.certificate import Certificate
 from ..core.certificates.verification import claims_of
+from ..core.flow.orbit import count_stiff
 from ..core.language.ivp import has_ranges
 from ..core.numerics.enclosure import Enclosure
 from ..core.tails.lifespan import Ascents, EndClaim
@@ -40,6 +41,11 @@ class _Ended(Result):
     gauge: str | None = None
     _KIND: ClassVar[str]
 
+    @property
+    def stiff_steps(self) -> int:
+        """How many of the steps go beyond the hypotheses of Theorems 1 and 2."""
+        return sum(count_stiff((*a.steps, *a.chart_steps)) for a in self._witness.ascents)
+
     def _claim(self) -> EndClaim:
         edge = getattr(self, "vanishing", None)
         behaviour = Behaviour(self.rates, edge, self.functional, self.gauge)
@@ -51,6 +57,7 @@ class _Ended(Result):
     def to_json(self) -> dict[str, Any]:
         reason = {"reason": self.reason} if self.reason else {}
         counts = {"digits": self.digits, "steps": self.steps}
+        counts |= {"stiff_steps": self.stiff_steps} if self.stiff_steps else {}
         return {"status": self.status, **self._written(), **counts, **reason}
 
     def __repr__(self) -> str:
@@ -62,10 +69,12 @@ class _Ended(Result):
             bounded = sum(rate.kind == "bounded" for rate in self.rates)
             count = f"{bounded} unknowns stay bounded. " * (bounded > 0)
             lines.append(f"{count}--json gives the rate of each unknown.")
-        return "\n".join([*lines, shortfall_line(self.digits, self.steps, self.reason)])
+        return "\n".join(
+            [*lines, shortfall_line(self.digits, self.steps, self.reason, self.stiff_steps)]
+        )
 
     def _remarks(self) -> list[str]:
-        return shortfall_line(self.digits, self.steps, self.reason).splitlines()
+        return shortfall_line(self.digits, self.steps, self.reason, self.stiff_steps).splitlines()
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The solution, its norm and its steps, also written to `path` (.png, .svg or .pdf)."""

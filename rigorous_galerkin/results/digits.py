@@ -19,12 +19,10 @@ def outward(bounds: Enclosure, digits: int) -> Enclosure:
     return Enclosure(round_down(bounds.lower, digits), round_up(bounds.upper, digits))
 
 
-def shortfall_line(digits: int, steps: int, reason: str | None, stiff: int | None = None) -> str:
-    """`stiff` of the steps are stiff. If that is not known, the line allows for some."""
+def shortfall_line(digits: int, steps: int, reason: str | None, stiff: int = 0) -> str:
+    """`stiff` of the steps are stiff."""
     reached = f"Proved to {digits} digit{'s' * (digits != 1)}" if digits else "Proved"
-    if stiff is None:
-        checked = f"every step that is not stiff ({steps} in all)"
-    elif stiff:
+    if stiff:
         others = "other is a stiff step" if stiff == 1 else f"other {stiff} are stiff steps"
         checked = f"{steps - stiff} of {steps} steps. The {others}, beyond Theorems 1 and 2"
     else:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from ..core.certificates.certificate import Certificate
 from ..core.certificates.never import write_claim
+from ..core.flow.orbit import count_stiff
 from ..core.never.never import Entries, NeverClaim
 from ..core.numerics.decimals import round_down, round_up
 from ..core.theorem import Theorem
@@ -45,15 +46,21 @@ class Unending(Result):
     end: ClassVar[str] = "never"
     time: ClassVar[None] = None
 
+    @property
+    def stiff_steps(self) -> int:
+        return sum(count_stiff(entry.steps) for entry in self._witness.entries)
+
     def _claim(self) -> NeverClaim:
         functions = self.energy, self.level, self.lyapunov
         return NeverClaim(self.problem, self.backward, self.since, self.bounds, *functions)
 
     def to_json(self) -> dict[str, Any]:
-        return {"status": self.status, **write_claim(self._claim()), "steps": self.steps}
+        stiff = {"stiff_steps": self.stiff_steps} if self.stiff_steps else {}
+        return {"status": self.status, **write_claim(self._claim()), "steps": self.steps, **stiff}
 
     def __repr__(self) -> str:
         steps = f", after {self.steps} checked step{'s' * (self.steps > 1)}" * (self.steps > 0)
+        steps += f", {self.stiff_steps} of them stiff" * (self.stiff_steps > 0)
         return f"{theorem_text(self.problem, sentences(self._claim()))}\nProved{steps}."
 
     def plot(self, path: PathLike | None = None) -> "Figure":

@@ -15,6 +15,7 @@ _TOLERANCE, _EVALUATIONS = 1e-12, 30_000
 _LONG, _FAR = 1e30, 1e200
 _COLLAPSED = 1e-10  # a step, beside the elapsed time
 _FIRST_STEP = 1e-9
+_TINY = 1e-300  # for 0, where a radial problem has a pole
 _SETTLED = 1e9  # a solver that fails this late has met rounding errors, and no end
 
 
@@ -26,7 +27,7 @@ def seems_to_end(flow: Flow, tick: Callable[[], None]) -> bool:
     state, floats = [float(c) for c in middle.centre], numpy_arithmetic()
 
     def field(x: float, u: Floats) -> list[float]:
-        return flow.field.values.run(floats, [np.float64(x), *u])
+        return flow.field.values.run(floats, [np.float64(x or _TINY), *u])
 
     least = (max(map(abs, state)) or 1.0) * _TOLERANCE / 1000
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):

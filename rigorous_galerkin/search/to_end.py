@@ -1,18 +1,20 @@
 """Following one box of data to its end, with more precision each time that falls short."""
 
+from concurrent.futures import Executor
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from ..core.errors import Rejected
 from ..core.flow.flow import Flow, Piece, Start
 from ..core.flow.orbit import MAX_BITS, Orbit
+from ..core.language.ivp import Ivp
 from ..core.numerics.balls import bits_for, largest, precision, to_fraction
 from ..core.numerics.decimals import lower_text
 from ..core.numerics.interval import Interval
-from ..core.tails.ending import Ending, conclude
+from ..core.tails.ending import Ascent, Ending, conclude, replay_ascent
 from ..core.tails.escape import Escape
 from ..core.tails.fate import Fate
 from ..monitor import Monitor, Stopped
@@ -20,7 +22,8 @@ from .budget import Budget
 from .diagnosis import TOO_STIFF, explain
 from .flow.marcher import Marcher, Stalled
 from .never.finder import StayFinder
-from .pieces import NotProved, is_point, stages
+from .pieces import NotProved, Runner, is_point, stages
+from .shared import shared_runner
 from .tails.approach import Approach
 from .tails.finder import Finder
 from .tails.hints import Hints
@@ -30,17 +33,21 @@ from .tails.watch import Sighting, Watch
 
 _MOST_GUARD_BITS = 4096
 _MOST_ROUNDS = 6
+_PAST = 1.01  # a step may end this far past the horizon, as a share of the way there
 
 
 class Aim(NamedTuple):
     """The digits wanted for the time of a blow-up, and for that of a singularity.
 
-    With `stays`, the search ends as soon as that proves that some solution never does.
+    With `stays`, the search ends as soon as that proves that some solution never does. `stiff`
+    allows stiff steps, and the pieces of any ranges are searched on the `executor`.
     """
 
     digits: int
     singularity_digits: int
     stays: StayFinder | None = None
+    stiff: bool = True
+    executor: Executor | None = None
 
 
 class EndSearch:
@@ -56,6 +63,7 @@ class EndSearch:
     ) -> None:
         self._flow, self._aim, self._horizon, self.monitor = flow, aim, horizon, monitor
         self.digits = aim.digits
+        self._hints = hints
         self._watch = Watch(flow, hints, self._tick)
         self._budget = Budget(len(flow.field.values), monitor.tick)
         self._guard = 16
@@ -93,6 +101,15 @@ class EndSearch:
         assert self.best is not None
         return self.best
 
+    def runner(self) -> Runner[Ending]:
+        flow, aim = (
+            self._flow,
+            Aim(self.digits, self._aim.singularity_digits, None, self._aim.stiff),
+        )
+        find = partial(_ascent, flow.problem, flow.backward, aim, self._horizon, self._hints)
+        replay, executor = partial(replay_ascent, flow), self._aim.executor
+        return shared_runner(executor, self.run, find, Ascent, replay, self.monitor.tick)
+
     def measure(self, run: Ending) -> tuple[list[Interval], int]:
         return [run.elapsed], len(run.ascent.steps) + len(run.ascent.chart_steps)
 
@@ -116,7 +133,9 @@ class EndSearch:
                     orbit = self._flow.orbit(piece, self._bits(digits))
                 except Rejected as error:
                     raise NotProved(f"the initial values cannot be enclosed: {error}") from error
-                marcher = Marcher(orbit, bits_for(digits) + self._guard, self._tick)
+                marcher = Marcher(
+                    orbit, bits_for(digits) + self._guard, self._tick, self._aim.stiff
+                )
                 try:
                     return self._sharpen(marcher, self._climb(marcher, may_retry), digits)
                 except Stalled as stall:
@@ -146,7 +165,7 @@ class EndSearch:
                 raise self._not_proved(None, final=True)
             if may_retry and marcher.is_wide():
                 raise Stalled(None)
-            marcher.advance()
+            marcher.advance(self._horizon and float(arb(self._horizon - marcher.orbit.x)) * _PAST)
             self._note(marcher.orbit)
 
     def _not_proved(self, stall: Stalled | None, final: bool = False) -> NotProved:
@@ -203,6 +222,14 @@ class EndSearch:
             return f"the end is proved; sharpening its time, step {len(marcher.lengths) + 1}"
         time: Fraction = to_fraction(self._flow.time(Interval(self._marcher.orbit.x)).lo)
         return f"step {len(self._marcher.lengths) + 1}, at time {lower_text(time, 12)}"
+
+
+def _ascent(
+    problem: Ivp, backward: bool, aim: Aim, horizon: fmpq | None, hints: Hints, piece: Piece
+) -> Ascent:
+    """The proof for one piece, in a worker."""
+    with precision(bits_for(aim.digits) + 256):
+        return EndSearch(Flow(problem, backward), aim, horizon, hints, Monitor()).run(piece).ascent
 
 
 def _width(run: Ending) -> fmpq:

@@ -23,10 +23,10 @@ class NeverSearch:
     """`furthest` is how far the last piece is proved to exist, and `best` its proof."""
 
     def __init__(
-        self, flow: Flow, finder: StayFinder, horizon: fmpq | None, monitor: Monitor
+        self, flow: Flow, finder: StayFinder, horizon: fmpq | None, monitor: Monitor, stiff: bool
     ) -> None:
         self._flow, self._finder, self._horizon, self.monitor = flow, finder, horizon, monitor
-        self.digits = 0
+        self.digits, self._stiff = 0, stiff
         self.furthest: Orbit[Start] | None = None
         self.best: Stay | None = None
 
@@ -42,7 +42,7 @@ class NeverSearch:
         return self.best
 
     def _march(self, start: Orbit[Start]) -> Stay | None:
-        marcher = Marcher(start, _ACCURACY, self.monitor.tick)
+        marcher = Marcher(start, _ACCURACY, self.monitor.tick, self._stiff)
         self.furthest = start
         with suppress(Stalled):
             while not self._is_far(marcher):

@@ -164,3 +164,19 @@ def test_the_command(capsys, tmp_path):
     figure = tmp_path / "part.png"
     assert main(["blowup", QUENCH, "--plot", str(figure)]) == 1
     assert figure.read_bytes().startswith(b"\x89PNG")
+
+
+def test_stiff_steps_are_counted_and_can_be_forbidden():
+    problem = "x' = x^2; y' = 3000*(cos(t) - y); x(0) = 1; y(0) = 0"
+    free, strict = (rg.blowup_time(problem, digits=4, stiff=x) for x in (True, False))
+    assert free.to_json()["stiff_steps"] > 0 == strict.stiff_steps and "are stiff steps" in repr(
+        free
+    )
+    for result in (free, strict):
+        assert_encloses(result.time, 1, 4)
+
+
+def test_pieces_are_searched_in_other_processes(capsys):
+    assert main(["lifespan", "u' = -1/u; u(0) = [1, 1.1]", "--jobs", "2", "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert 0.48 < float(answer["lower"]) <= 0.5 and 0.605 <= float(answer["upper"]) < 0.63

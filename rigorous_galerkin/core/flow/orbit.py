@@ -17,6 +17,7 @@ from ..seal import FORMAT_2, SEAL, Sealed, Witness
 from .defect import galerkin_solution, mean_value_solution, measure_defect
 from .long_step import long_step
 from .path import MAX_CELLS, Arrival, Path
+from .radial_step import radial_step
 from .spread import Spread, slopes_between
 from .stiff_step import stiff_step
 from .tube import Cell, Chain, Tube, Window, measure_tube
@@ -41,6 +42,7 @@ class Step(Witness):
     memory: int = field(default=0, metadata=FORMAT_2)  # cells whose errors the frame keeps apart
     stiff: bool = field(default=False, metadata=FORMAT_2)
     basis: tuple[tuple[fmpq, ...], ...] = field(default=(), metadata=FORMAT_2)  # of a stiff step
+    radial: bool = field(default=False, metadata=FORMAT_2)  # from a pole at the start
 
 
 def count_stiff(steps: Iterable[Step]) -> int:
@@ -167,6 +169,8 @@ class Orbit(Sealed, Generic[A]):
 
 
 def _cross(window: Window, k: Interval, spread: Spread, step: Step) -> Arrival:
+    if step.radial:
+        return radial_step(window, spread)
     if not (step.cells or step.stiff):
         return _short_step(measure_tube(window, spread.radius), spread, step)
     require(1 <= step.cells <= MAX_CELLS, f"a step has 1 to {MAX_CELLS} cells")

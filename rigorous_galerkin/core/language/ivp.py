@@ -1,6 +1,6 @@
 """From statements to a problem. Certificates hold only the text, so this reading never changes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
@@ -11,6 +11,7 @@ from ..expressions.expression import EXTREMA, TIME, Expr, build, unknown, unknow
 from ..numerics.balls import to_fraction
 from .meaning import Meaning, Range
 from .printing import expression_node, node_text, script_text, sides
+from .singular_start import JUST_AFTER, why_not_radial
 from .statements import read_script, read_value, unknown_names
 from .syntax import Node, Script, postorder
 from .tokens import Mistake, pointing_into
@@ -120,9 +121,7 @@ def _members(script: Script) -> dict[str, object]:
         value = meaning.names[name]
         if value.symbols and not value.total and name not in used:
             raise Mistake(f"{name} restricts the domain but is not used; remove it", at)
-    ranges = [*initial, *parameters.values()]
-    corners = dict.fromkeys(zip(*ranges))  # all lower ends, and all upper ends
-    meaning.check(*({TIME: start, **dict(zip(unknowns(len(ranges)), c))} for c in corners))
+    _check_start(meaning, field, start, [*initial, *parameters.values()])
     return dict(  # noqa: C408
         text=script_text(script),
         names=tuple(names),
@@ -133,6 +132,23 @@ def _members(script: Script) -> dict[str, object]:
         growth=MappingProxyType(growth) if growth else None,
         time_name=script.time_name,
     )
+
+
+def _check_start(meaning: Meaning, field: Sequence[Expr], start: Expr, data: list[Range]) -> None:
+    def check(time: Expr) -> None:
+        corners = dict.fromkeys(zip(*data))  # all lower ends, and all upper ends
+        meaning.check(*({TIME: time, **dict(zip(unknowns(len(data)), c))} for c in corners))
+
+    try:
+        check(start)
+    except Mistake as mistake:
+        meaning.check_sizes()
+        if cause := why_not_radial(field, start, data):
+            form = "A start at a pole needs the form u'' = -m*u'/t + f with u'(0) = 0"
+            raise Mistake(f"{mistake.message}. {form}, and {cause}", mistake.at) from None
+        if cause is not None:
+            raise
+        check(JUST_AFTER)
 
 
 def _define(script: Script, meaning: Meaning, dimension: int) -> dict[str, Range]:

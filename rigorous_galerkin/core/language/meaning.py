@@ -183,7 +183,7 @@ class Meaning:
 
     def _evaluate(self, start: Mapping[Expr, Expr], bits: int) -> None:
         values: dict[Expr, Interval] = {}
-        parts = sorted(walk(self._places), key=lambda part: bool(part.symbols))
+        parts = sorted(walk([*self._places, *start.values()]), key=lambda part: bool(part.symbols))
         with precision(bits):
             for part in parts:
                 if part.op == "symbol":

@@ -10,6 +10,7 @@ from ..expressions.expression import ONE, TIME, ZERO, Expr, unknowns, walk
 from ..expressions.field import Field
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import evaluate
+from ..expressions.terms import multiply_out, written
 from ..flow.flow import Flow, Start
 from ..flow.orbit import Orbit
 from ..language.ivp import Ivp
@@ -22,7 +23,6 @@ from ..seal import SEAL, Sealed, Witness
 from ..tails.ellipsoid import Ellipsoid
 from .box import MAX_BOXES, Box
 from .lyapunov import prove_slow_growth
-from .terms import multiply_out, written
 
 MAX_BITS = 1024
 

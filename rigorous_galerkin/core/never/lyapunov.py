@@ -11,9 +11,9 @@ from flint import fmpq
 
 from ..errors import require
 from ..expressions.expression import TIME, Expr, build
+from ..expressions.terms import Powers, Terms, multiply_out, product_of, times
 from ..numerics.interval import INFINITY, MINUS_INFINITY, Interval
 from .box import Box
-from .terms import Powers, Terms, multiply_out, product_of, times
 
 _ENTIRE = ("exp", "sinh", "cosh")
 

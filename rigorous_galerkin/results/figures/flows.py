@@ -147,4 +147,7 @@ def _dense(path: Sequence[Orbit[Start]], times: Iterable[fmpq]) -> Iterator[Orbi
                 orbit = continue_to(orbit, number(x), _ACCURACY, is_stiff_at(path, x))
             except (Stalled, Rejected):
                 return
+        path[0].origin.flow.require_holds(orbit, path[0].origin.piece)
+        if orbit.x != x:
+            return
         yield orbit

@@ -18,6 +18,7 @@ from ...core.numerics.interval import Interval
 from .fitting import TooLong
 from .linear import DENSE_UNKNOWNS
 from .long_steps import LongSteps
+from .radial import radial_start
 from .radii import find_tube, short_fraction
 from .stiff_steps import StiffSteps
 from .tolerance import Tolerance
@@ -111,7 +112,10 @@ class Marcher(Generic[A]):
         """Take one step, or raise Stalled."""
         limit = arb.pos_inf() if longest is None else arb(longest)
         with precision(self._long.fitter.bits):
-            orbit = self._stiff_step(limit)
+            if orbit := radial_start(self.orbit, self.accuracy):
+                self._ideal = self._first_length = arb(orbit.x) / 2
+            else:
+                orbit = self._stiff_step(limit)
             if orbit is None:
                 k = (
                     self._opening_length()

@@ -9,10 +9,10 @@ from flint import arb, fmpq
 
 from ...core.errors import Rejected
 from ...core.expressions.expression import ZERO, Expr
+from ...core.expressions.terms import Powers, Terms, multiply_out
 from ...core.never.box import Box
 from ...core.never.invariant import Future
 from ...core.never.lyapunov import Orders, prove_slow_growth
-from ...core.never.terms import Powers, Terms, multiply_out
 from ...core.numerics.balls import to_fmpq
 from ...core.numerics.interval import INFINITY, MINUS_INFINITY, End, Interval
 from ..flow.collocation import Floats

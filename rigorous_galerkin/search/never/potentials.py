@@ -6,10 +6,10 @@ from flint import fmpq, fmpq_mat
 
 from ...core.expressions.derivative import gradients
 from ...core.expressions.expression import ONE, ZERO, Expr, build
+from ...core.expressions.terms import Powers, as_term, multiply_out
 from ...core.language.ivp import node_in
 from ...core.language.printing import expression_node, node_text
 from ...core.never.invariant import Future
-from ...core.never.terms import Powers, as_term, multiply_out
 
 _PRIMITIVES = {"exp": "exp", "sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh"}
 

@@ -10,8 +10,8 @@ from flint import arb, fmpq
 from ...core.errors import Rejected
 from ...core.expressions.expression import Expr
 from ...core.expressions.program import Program
+from ...core.expressions.terms import multiply_out
 from ...core.never.invariant import Future, Invariant
-from ...core.never.terms import multiply_out
 from ...core.numerics.balls import to_fmpq, to_fraction
 from ...core.numerics.decimals import round_down, round_up
 from ..flow.collocation import Floats

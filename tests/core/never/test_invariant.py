@@ -8,10 +8,10 @@ import mpmath
 import pytest
 
 from rigorous_galerkin.core.certificates.never import read_claim, replay
+from rigorous_galerkin.core.expressions.terms import multiply_out, written
 from rigorous_galerkin.core.flow.flow import Flow
 from rigorous_galerkin.core.never.invariant import Invariant, prove_invariant, read_function
 from rigorous_galerkin.core.never.never import prove_never
-from rigorous_galerkin.core.never.terms import multiply_out, written
 from rigorous_galerkin.core.numerics.interval import Interval
 from rigorous_galerkin.problems.problem import Problem
 from tests.core.flow.by_hand import BITS, march, q, qs, real, rejected, start

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from flint import fmpq
 
 from ..errors import require
-from ..expressions.expression import ONE, ZERO, Expr, fold
+from .expression import ONE, ZERO, Expr, fold
 
 Powers: TypeAlias = frozenset[tuple[Expr, fmpq]]
 Terms: TypeAlias = dict[Powers, fmpq]
