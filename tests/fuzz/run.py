@@ -63,7 +63,7 @@ def main(name: str, folder: str, seconds: str = "600") -> None:
 
     options = [f"-max_total_time={seconds}", f"-max_len={_MOST_BYTES}", f"-dict={dictionary}"]
     options += ["-seed=1", "-timeout=60", f"-artifact_prefix={findings}/", "-print_final_stats=1"]
-    atheris.Setup([sys.argv[0], str(corpus), *options], attempt)
+    atheris.Setup([sys.argv[0], str(corpus), "-len_control=10", *options], attempt)
     atheris.Fuzz()
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -11,6 +12,7 @@ from .functions import refuse_jump
 from .items import (
     BREAKS,
     CLOSERS,
+    SEPARATORS,
     SHARED,
     Item,
     Refusal,
@@ -45,7 +47,20 @@ def read_code(source: str) -> list[Item]:
     taken |= {a.text for (a, b), c in zip(pairs, tokens[2:]) if (b.kind, c.kind) == ("(", "name")}
     if "Eq" in forms or "Derivative" in forms or "method" in kinds(tokens):
         forms |= {"S", "E"} - taken  # elsewhere, E is more often an energy without a value
+    tokens = _without_labels(tokens, forms)
     return _Code(forms | ({"Pi"} - taken)).items(nest(tokens))
+
+
+def _without_labels(tokens: list[Item], forms: set[str]) -> list[Item]:
+    """The `eq =` of eq = Eq(...), if that name is not used again."""
+    counts = Counter(token.text for token in tokens)
+    dropped: set[int] = set()
+    for k, (name, sign, head) in enumerate(zip(tokens, tokens[1:], tokens[2:])):
+        is_label = (name.kind, sign.kind) == ("name", "=") and counts[name.text] == 1
+        is_first = item_at(tokens, k - 1).kind in SEPARATORS
+        if is_label and is_first and head.text in forms & {"Eq", "dsolve"}:
+            dropped |= {k, k + 1}
+    return [token for k, token in enumerate(tokens) if k not in dropped]
 
 
 def _unpacked(item: Item) -> Iterator[Item]:

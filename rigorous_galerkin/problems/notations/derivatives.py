@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 
 from ...core.language.limits import MAX_NESTING, MAX_UNKNOWNS
 from .functions import is_function
-from .items import Item, Refusal, group, item_at, kinds
+from .items import Item, Refusal, group, item_at, kinds, too_deep
 
 OF_EXPRESSION = "d/dt"  # stands as a function; no name of a user's can be this
 DOT = ""  # the variable of a dot, which is the time whatever that is called
@@ -42,6 +42,8 @@ def _single(items: Sequence[Item]) -> tuple[list[Item], list[Item], Item | None]
 
 def derivative(operand: Sequence[Item], variable: Item | None, order: int, at: int) -> list[Item]:
     notes, name, argument = _single(operand)
+    if len(name) > MAX_NESTING:
+        raise too_deep(at)
     noted = [variable] if variable else []
     is_at_variable = argument is not None and kinds(argument.items) == ["name"]
     if argument and variable and variable.text != DOT:

@@ -167,3 +167,20 @@ def filled(template: str, at: int, *parts: Sequence[Item]) -> Item:
 
 def has_relation(items: Iterable[Item]) -> bool:
     return any(item.kind in RELATIONS for item in items)
+
+
+def holds_statements(item: Item) -> bool:
+    """Whether this is a bracket around equations. LaTeX's _{t = 0} is none."""
+    inside = item.items
+    pairs = zip((NOTHING, *inside), inside)
+    return has_relation(inside) or any(a.kind != "_" and holds_statements(b) for a, b in pairs)
+
+
+def unzipped(statement: Sequence[Item]) -> list[list[Item]]:
+    """(a, b) = (1, 2) as two statements. Any other stays as it is."""
+    if len(statement) == 3 and statement[1].kind == "=":
+        left, sign, right = statement
+        names, values = split(left.items), split(right.items)
+        if left.kind == right.kind and 1 < len(names) == len(values):
+            return [[*name, sign, *value] for name, value in zip(names, values)]
+    return [list(statement)]

@@ -13,7 +13,7 @@ from .items import (
     Refusal,
     filled,
     group,
-    has_relation,
+    holds_statements,
     item_at,
     kinds,
     nest,
@@ -183,7 +183,7 @@ class _Formula:
         if shape in (r"\lfloor\rfloor", r"\lceil\rceil"):
             raise jump("rounding", at)
         inside = self._inner(item.items, at)
-        if has_relation(inside):
+        if holds_statements(item):
             return [group(inside, at)]
         if shape == ".|":
             return self._evaluated(inside, at)
@@ -212,6 +212,10 @@ class _Formula:
         if word in _FRACTIONS:
             above, below = (self._inner(self._argument(command), at) for _ in range(2))
             return self._quotient(above, below, at, before)
+        if word in ("dv", "odv"):  # of the packages physics and derivative
+            order = order_of(self._take().items, at) if self._peek().kind == "[" else 1
+            operand, variable = (self._inner(self._argument(command), at) for _ in range(2))
+            return derivative(operand, variable_of(variable, at), order, at)
         if word in _DOTS:
             operand = self._inner(self._argument(command), at)
             return derivative(operand, Item("variable", DOT, at), _DOTS[word], at)

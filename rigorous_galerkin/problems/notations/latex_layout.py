@@ -6,7 +6,18 @@ from collections.abc import Iterator, Sequence
 
 from ...core.language.tokens import NAME
 from .functions import is_function, jump
-from .items import BREAKS, RELATIONS, SHARED, Item, Refusal, has_relation, item_at, mark, scan
+from .items import (
+    BREAKS,
+    RELATIONS,
+    SHARED,
+    Item,
+    Refusal,
+    has_relation,
+    holds_statements,
+    item_at,
+    mark,
+    scan,
+)
 
 _WORD = (
     r"(?i:and|with|where|for|solve|consider|given|let|subject to|such that|"
@@ -132,9 +143,11 @@ def _command(item: Item) -> Item:
 def with_separators(items: Sequence[Item]) -> list[Item]:
     """A line break, \\\\, & or \\quad ends a statement, unless the formula plainly goes on."""
     pieces: list[list[Item]] = [[]]
-    for item in items:
+    for index, item in enumerate(items):
         if item.kind in (",", ";"):
             pieces += [[item], []]
+        elif item_at(items, index - 1).kind != "_" and holds_statements(item):
+            pieces += [[mark(";", item.at)], [item], [mark(";", item.at)], []]
         elif item.kind in ("soft", "newline"):
             pieces.append([])
         else:

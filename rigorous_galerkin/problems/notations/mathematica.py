@@ -10,6 +10,7 @@ from ...core.language.tokens import NAME
 from .derivatives import derivative, order_of, variable_of
 from .functions import is_function, refuse_jump
 from .items import (
+    BREAKS,
     SHARED,
     Item,
     Refusal,
@@ -23,18 +24,32 @@ from .items import (
     nest,
     scan,
     split,
+    unzipped,
 )
 
 _LETTER = r"\\\[(?!Element\]|Equal\]|Prime\])[A-Za-z]+\]"
 _FOREIGN = re.compile(
-    r"(?P<skip>\(\*(?s:.*?)(?:\*\)|\Z)|(?m:^[ \t]*#.*)|In\[[0-9]+\]:=|_(?=\]))"
+    rf"(?P<skip>\(\*(?s:.*?)(?:\*\)|\Z)|(?<![^{BREAKS}])[ \t]*#[^{BREAKS}]*|In\[[0-9]+\]:=|_(?=\]))"
+    r'|(?P<string>(?<![\w\]])"[^"]*")'
+    rf"|(?P<raised_primes>\((?:{_LETTER}|\w)+\^(?:\\\[Prime\]|′)+\))"
     r"|(?P<figures>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:`+[0-9.]*)?(?:(?:\*\^|e)[-+]?[0-9]+)?)"
     rf"|(?P<word>(?:{_LETTER}|(?!π)[^\W\d_⁰¹²³⁴-⁹])(?:{_LETTER}|(?!π)[^\W_⁰¹²³⁴-⁹])*)"
-    r"|(?P<spelled>\\\[[A-Za-z]+\]|&&|->|→|/\.(?![0-9]))"
+    r"|(?P<spelled>\\\[[A-Za-z]+\]|&&|->|:>|→|/\.(?![0-9]))"
     rf"|(?P<unread>\*\*|\+\+|--|//|!=|[@&#%!?~._|])|{SHARED}"
 )
-_SIGNS = {r"\[Element]": "∈", r"\[Equal]": "=", "&&": ",", "->": "rule", "→": "rule", "/.": "with"}
+_SIGNS = {
+    r"\[Element]": "∈",
+    r"\[Equal]": "=",
+    "&&": ",",
+    "->": "rule",
+    ":>": "rule",
+    "→": "rule",
+    "/.": "with",
+}
 _SOLVERS = re.compile("(Parametric)?N?DSolve(Value)?")
+_PICKS = "(?:First|Flatten|Quiet|Evaluate)"
+_BEFORE = re.compile(rf"(?:(?:\w+|\{{) = )?(?:(?:\w+|\{{) /\. )?(?:{_PICKS} @ )*")
+_AFTER = re.compile(rf"\[?(?://{_PICKS})*")
 _SCOPES = ("With", "Module", "Block")
 _NO_EFFECT = re.compile("Clear(All)?|[A-Za-z]*Plot(3D)?")
 _CONSTANTS = {"E": "e", "Pi": "pi", "Infinity": "inf"}
@@ -42,9 +57,18 @@ _OPERANDS = ("name", "number", "(", "{", "prime", "raised")
 
 
 def read_mathematica(source: str) -> list[Item]:
-    tokens = [_token(item) for item in scan(source, _FOREIGN)]
+    tokens = [token for item in scan(source, _FOREIGN) for token in _tokens(item)]
     reader = _Reader(tokens, is_strict="==" in source)
     return joined(reader.program(nest(tokens)), mark(";", len(source.rstrip())))
+
+
+def _tokens(item: Item) -> list[Item]:
+    """A notebook's y′′ is copied as (y^′′)."""
+    if item.kind != "raised_primes":
+        return [_token(item)]
+    name, _, primes = item.text[1:-1].partition("^")
+    order = primes.count("′") + primes.count("Prime")
+    return [_token(item._replace(kind="word", text=name)), Item("prime", "'" * order, item.at)]
 
 
 def _token(item: Item) -> Item:
@@ -86,6 +110,20 @@ def _lines(items: Sequence[Item]) -> Iterator[list[Item]]:
     yield line
 
 
+def _solver_in(line: Sequence[Item]) -> Sequence[Item]:
+    """NDSolve and its bracket, if all around them only names the answer or picks from it."""
+    for k, item in enumerate(line):
+        if item_at(line, k + 1).kind != "[":
+            continue
+        before, after = " ".join(x.text for x in line[:k]), "".join(x.text for x in line[k + 2 :])
+        if not (_BEFORE.fullmatch(before + " " * bool(k)) and _AFTER.fullmatch(after)):
+            break
+        if _SOLVERS.fullmatch(item.text):
+            return line[k : k + 2]
+        return _solver_in(line[k + 1].items) if re.fullmatch(_PICKS, item.text) else []
+    return []
+
+
 def _is_equations(items: Sequence[Item]) -> bool:
     if kinds(items) == ["{"]:
         return any(_is_equations(part) for part in split(items[0].items))
@@ -109,10 +147,10 @@ class _Reader:
     def _line(self, line: list[Item]) -> list[list[Item]]:
         is_named = kinds(line[:2]) == ["name", "="]
         value = line[2:] if is_named else line
+        if solver := _solver_in(line):
+            return self._solver(solver[0], split(solver[1].items))
         if kinds(value) == ["name", "["]:
             head, arguments = value[0], split(value[1].items)
-            if _SOLVERS.fullmatch(head.text):
-                return self._solver(head, arguments)
             if head.text in _SCOPES and len(arguments) == 2:
                 body = [x for part in _lines(arguments[1]) for x in self._line(part)]
                 return self._equations(arguments[0]) + body
@@ -159,6 +197,8 @@ class _Reader:
                 statements.append(
                     self._expression(joined(split(part[1].items), mark("∈", part[0].at)))
                 )
+            elif len(pairs := unzipped(part)) > 1:
+                waiting += pairs[::-1]
             elif part:
                 rule = [mark("=", x.at) if x.kind == "rule" else x for x in part]
                 statements.append(self._expression(rule))
@@ -170,7 +210,7 @@ class _Reader:
         items = [item for item in items if item.kind != "newline"]
         while index < len(items):
             item = items[index]
-            if item.kind in ("unread", "rule", "with"):
+            if item.kind in ("unread", "string", "rule", "with"):
                 raise Refusal(f"Mathematica's {item.text} is not read here", item.at)
             end = index + 1
             while item.kind == "name" and item_at(items, end).kind in ("[", "prime"):

@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...core.language.grammar import Grammar
+from ...core.language.limits import MAX_TEXT
 from ...core.language.printing import node_text
 from ...core.language.statements import growth_statements
 from ...core.language.syntax import Node, Statement, no_function, postorder
 from ...core.language.tokens import Mistake, Token
 from .derivatives import DOT, OF_EXPRESSION
-from .items import RELATIONS, Refusal
+from .items import RELATIONS, SEPARATORS, Refusal, too_long
 
-_SEPARATORS = ("newline", ";", ",")
+_BETWEEN = ("newline", ";", ",")
 _FORMS = (
     "expected an equation that is linear in its highest derivative (y'' + y = 0), "
     "an initial value (y'(0) = ...) or a parameter (a = ...)"
@@ -66,9 +67,9 @@ class _Grammar(Grammar):
         return node
 
 
-def read_draft(tokens: list[Token], end: int, may_infer: bool) -> Draft:
-    """`may_infer` lets a lone undefined x be the independent variable."""
-    return _Reader(tokens, end).draft(may_infer)
+def read_draft(tokens: list[Token], end: int, may_infer: bool, may_chain: bool) -> Draft:
+    """`may_infer` lets a lone undefined x be the independent variable; `may_chain` a = b = 1."""
+    return _Reader(tokens, end, may_chain).draft(may_infer)
 
 
 def _names(node: Node) -> set[str]:
@@ -76,7 +77,9 @@ def _names(node: Node) -> set[str]:
 
 
 class _Reader:
-    def __init__(self, tokens: list[Token], end: int) -> None:
+    def __init__(self, tokens: list[Token], end: int, may_chain: bool) -> None:
+        self._may_chain = may_chain
+        self._copies = 0  # of the parts of values that several names share
         self._variables = [token for token in tokens if token.kind == "variable"]
         self._tokens = [token for token in tokens if token.kind != "variable"]
         self._grammar = _Grammar([*self._tokens, Token("end", "", end, True)])
@@ -89,7 +92,7 @@ class _Reader:
     def draft(self, may_infer: bool) -> Draft:
         grammar, draft = self._grammar, self._draft
         chains = []
-        grammar.skip(*_SEPARATORS)
+        grammar.skip(*_BETWEEN)
         while (token := grammar.peek()).kind != "end":
             if token.text == "growth" and grammar.tokens[grammar.index + 1].kind == ":":
                 if draft.growth:
@@ -98,8 +101,14 @@ class _Reader:
                 draft.growth = growth_statements(grammar)
             else:
                 chains.append(self._chain())
-            grammar.skip(*_SEPARATORS)
-        plain = (sides[0].node for sides, _, _ in chains if sides[0].head is None)
+            grammar.skip(*_BETWEEN)
+        given = (
+            side
+            for sides, signs, _ in chains
+            for side, sign in zip(sides, signs)
+            if sign.kind in ("=", "∈") or (sign.kind == "≤" and side is sides[1])
+        )
+        plain = (side.node for side in given if side.head is None)
         constants = {"e", "pi", *(node.text for node in plain if node.op == "name")}
         for sides, signs, _ in chains:
             for side in sides[: len(signs)]:
@@ -117,13 +126,13 @@ class _Reader:
         sides, signs = [self._side()], []
         while grammar.peek().kind in RELATIONS:
             signs.append(grammar.take())
-            if grammar.peek().kind in (*_SEPARATORS, "end"):
+            if grammar.peek().kind in SEPARATORS:
                 raise Mistake("the right side is missing", grammar.peek().at)
             if signs[-1].kind == "∈" and grammar.peek().kind != "[":
                 raise Refusal("after ∈ comes a closed range, such as [1, 2]", grammar.peek().at)
             sides.append(self._side())
         grammar.refuse_decimal_comma()
-        if grammar.peek().kind not in (*_SEPARATORS, "end"):
+        if grammar.peek().kind not in SEPARATORS:
             raise Mistake("expected an operator or the end of the statement", grammar.peek().at)
         if not signs:
             raise Mistake(_FORMS, at)
@@ -156,9 +165,14 @@ class _Reader:
         if spelled.strip("=") and spelled != "∈":
             raise Refusal("an inequality is not read; write a range as a ∈ [1, 2]", signs[0].at)
         *lefts, (value, _, _) = sides
+        self._copies += (len(lefts) - 1) * sum(1 for _ in postorder(value))
+        if self._copies > MAX_TEXT // 4:
+            raise too_long(at)
         for node, head, argument in lefts:
             if head and argument and _names(argument) <= constants:
                 draft.initial.append(Statement(head.text, argument, value, head.at))
+            elif len(lefts) > 1 and self._may_chain and _is_plain(node, head, draft):
+                draft.definitions.append(Statement(node.text, None, value, node.at))
             elif len(lefts) > 1:
                 mend = "put ; or a new line between statements"
                 raise Mistake(f"a statement has one =; {mend}", signs[1].at)
@@ -239,6 +253,16 @@ class _Reader:
                 mend = f"write *{suffix[0]} for a product, or *10^ for a power of ten"
                 raise Mistake(f"{suffix[0]} is also a name; {mend}", token.at + suffix.start())
         self._check_spans()
+        self._check_runs()
+
+    def _check_runs(self) -> None:
+        """In xy' + y = 0; y(1) = 2, the product is what was meant, but it is not what stands."""
+        started = {s.name.rstrip("'") for s in self._draft.initial}
+        for token in self._tokens:
+            name = token.text.rstrip("'")
+            if name != token.text and name not in started and name[1:] in started:
+                mend = f"for a product write {name[0]}*{token.text[1:]}"
+                raise Refusal(f"{name} is one name, and has no initial value; {mend}", token.at)
 
     def _check_spans(self) -> None:
         """t > 0 adds nothing to a start at 0. Any other such statement would be lost."""
@@ -251,6 +275,10 @@ class _Reader:
             if node.text == draft.time_name:
                 mend = "leave its range out, and give the end with --until or --horizon"
                 raise Refusal(f"{node.text} is the independent variable; {mend}", node.at)
+
+
+def _is_plain(node: Node, head: Token | None, draft: Draft) -> bool:
+    return node.op == "name" and not head and node.text.rstrip("'") not in draft.unknowns
 
 
 def _not_at_variable(name: Token) -> Refusal:

@@ -15,10 +15,12 @@ from .items import (
     Item,
     Refusal,
     flatten,
-    has_relation,
+    holds_statements,
     item_at,
+    joined,
     mark,
     too_deep,
+    unzipped,
 )
 from .macros import without_macros
 
@@ -39,20 +41,26 @@ def respelled(items: Sequence[Item]) -> list[Token]:
 def _opened(items: Sequence[Item]) -> list[Item]:
     result: list[Item] = []
     waiting = list(reversed(items))
+    defined = {a.text for a, b in pairwise(items) if b.kind in ("=", "∈", "prime")}
+    connectives = {"and", "with", "where"} - defined
     while waiting:
         item = waiting.pop()
         around = item_at(result, len(result) - 1), item_at(waiting, len(waiting) - 1)
         is_alone = all(x.kind in SEPARATORS for x in around)
-        if is_alone and item.kind in CLOSERS and _holds_statements(item):
+        if is_alone and holds_statements(item):
             waiting += reversed(item.items)
+        elif around[0].kind in SEPARATORS and len(parts := _tuples(item, waiting)) > 1:
+            waiting[-2:] = reversed(joined(parts, mark(";", item.at)))
+        elif item.text in connectives and (item.text, around[1].kind) != ("where", "("):
+            result.append(mark(";", item.at))
         else:
             result.append(item)
     return result
 
 
-def _holds_statements(bracket: Item) -> bool:
-    inner = (item for item in bracket.items[:2] if item.kind in CLOSERS)
-    return has_relation(bracket.items) or any(has_relation(item.items) for item in inner)
+def _tuples(first: Item, waiting: Sequence[Item]) -> list[list[Item]]:
+    is_whole = item_at(waiting, len(waiting) - 3).kind in SEPARATORS
+    return unzipped([first, *waiting[:-3:-1]]) if is_whole else []
 
 
 def _respelled(items: Sequence[Item], taken: set[str], depth: int) -> list[Item]:

@@ -7,6 +7,7 @@ the right sides are defined only where the equations are, and determine the deri
 from collections import Counter
 from collections.abc import Container, Sequence
 
+from ...core.language.limits import MAX_UNKNOWNS
 from ...core.language.printing import node_text
 from ...core.language.syntax import Node, Statement, postorder
 from .algebra import checked_size, is_number, minus, negative, number, over, plus, times
@@ -36,6 +37,9 @@ def _among(equation: Equation, names: Container[str]) -> list[str]:
 
 def solved(equations: Sequence[Equation]) -> list[Statement]:
     """One explicit equation for each, in their order."""
+    if len(equations) > MAX_UNKNOWNS:
+        limit = f"there are more equations than the limit of {MAX_UNKNOWNS}"
+        raise Refusal(limit, equations[MAX_UNKNOWNS].at)
     highest = highest_derivatives(equations)
     needs = [_among(equation, highest) for equation in equations]
     values: dict[str, Node] = {}

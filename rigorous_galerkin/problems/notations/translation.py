@@ -10,7 +10,7 @@ from ...core.language.syntax import Node, Statement, postorder
 from ...core.language.tokens import Mistake
 from .calculus import written_out
 from .code import read_code
-from .items import Item, too_deep
+from .items import BREAKS, Item, too_deep
 from .latex import read_latex
 from .mathematica import read_mathematica
 from .names import check_names
@@ -18,7 +18,7 @@ from .relations import Equation, read_draft
 from .respelling import respelled
 from .solving import solved
 
-_COMMENT = re.compile(r"\(\*(?s:.*?)(?:\*\)|\Z)|[#%].*")
+_COMMENT = re.compile(rf"\(\*(?s:.*?)(?:\*\)|\Z)|[#%][^{BREAKS}]*")
 _LATEX = re.compile(r"\\(?!\[[A-Z][A-Za-z]+\])|(?<!\w)\$|\$(?![0-9])|_\{")
 _MATHEMATICA = re.compile(r"(?<!\bin)(?<=[\w'′’\]])\[|\\\[[A-Z]")
 
@@ -68,8 +68,10 @@ def _notation(source: str) -> Callable[[str], Sequence[Item]]:
 
 def translate(source: str, may_infer: bool = True) -> Translation:
     """Raises a Mistake that points into the source."""
+    read = _notation(source)
     try:
-        draft = read_draft(respelled(_notation(source)(source)), len(source.rstrip()), may_infer)
+        tokens = respelled(read(source))
+        draft = read_draft(tokens, len(source.rstrip()), may_infer, may_chain=read is not read_code)
     except RecursionError:
         raise too_deep(0) from None
     time, varying = draft.time_name, check_names(draft)

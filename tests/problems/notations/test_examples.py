@@ -36,7 +36,9 @@ READ = [
     ("u' = a u; a ∈ [1, 2]; u(0) in [2, 3]", "a = [1, 2]; u' = a*u; u(0) = [2, 3]"),
     ("u' = a u; 1 <= a ≤ 2" + U, "a = [1, 2]; u' = a*u" + U),
     ("f(s) = s^2; g(u) = f(t) + u; u' = g(1 - u)" + U, "u' = t^2 + (1 - u)" + U),
+    ("u' = a u with u(0) = 2 and (a, b) = (1, 2)", "a = 1; b = 2; u' = a*u" + U),
     # programs
+    ("eq = Eq(u(t).diff(t), u(t)**2)" + U, "u' = u^2" + U),
     ("u' = np.exp(u)*np.pi + math.log(u, 2)" + U, "u' = exp(u)*pi + log(u)/log(2)" + U),
     ("u' = np.linalg.norm([u, t]) + np.power(u, 3)" + U, "u' = norm(u, t) + u^3" + U),
     (
@@ -74,7 +76,14 @@ READ = [
     (r"u' = \log_{10} u + {1 \over u} + \sec(u)" + U, "u' = log(u)/log(10) + 1/u + 1/cos(u)" + U),
     (r"x^{(2)} = xx^{\prime}" + X2, "x'' = x*x'" + X2),
     (r"u' = \phi\varphi; \phi = 1; \varphi = 2" + U, "φ = 1; varphi = 2; u' = φ*varphi" + U),
+    (r"\begin{cases} u'(t) = u(t), & t > 0, \\ u(0) = 2. \end{cases}", "u' = u" + U),
+    (r"{\displaystyle {\dv{u}{s}} = ab,} a = b = 1" + U, "a = 1; b = 1; u'(s) = a*b" + U),
     # Mathematica
+    (
+        r'Clear["Global`*"]; {a, b} = {1, 2}; s = x /. First@NDSolve[{(x^\[Prime]\[Prime])[t] == a,'
+        "{x[0], x'[0]} == {1, 0}}, x, {t, 1}, StepMonitor :> Sow[t]][[1]]",
+        "a = 1; b = 2; x'' = a" + X2,
+    ),
     ("u'[t] == Exp[u[t]], u[0] == 2", "u' = exp(u)" + U),
     (
         "sol = NDSolve[{x''[t] + 1/2 x'[t] == E^2 t Sin[t]^2,\n x[0] == 1, x'[0] == 0*^-2},\n"
@@ -128,6 +137,8 @@ REFUSED = [
     ("@du/dt^2 = u" + U, "orders"),
     ("@d/dt u t = u" + U, "unclear"),
     ("(@abs(u))' = 1" + U, "no derivative"),
+    ("@xu' + u = 0" + U, "x*u'"),
+    ("NDSolve[@{u'[t] == a, u[0] == 2}, u, {t, 1}] /. a -> 1", "list"),
     ("u' = @x*t" + U, "unknown name x"),
     ("u' = @x*s" + U, "unknown name x"),
     ("\\dot u = @x" + U, "unknown name x"),
@@ -204,7 +215,27 @@ def test_text_is_never_run(tmp_path):
     assert not trace.exists()
 
 
-def test_a_file_in_another_notation(tmp_path):
-    path = tmp_path / "problem.tex"
-    path.write_bytes("\\[\r\n\\dot u = u^2,\r\nu(0) = 1\r\n\\]\r\n".encode("utf-16"))
+@pytest.mark.parametrize("ending", ["\r\n", "\r"])
+@pytest.mark.parametrize(
+    "text", ["% note\n\\[\n\\dot u = u^2,\nu(0) = 1\n\\]\n", "# note\nu'[t] == u[t]^2\nu[0] == 1"]
+)
+def test_a_file_in_another_notation(text, ending, tmp_path):
+    path = tmp_path / "problem.txt"
+    path.write_bytes(text.replace("\n", ending).encode("utf-16"))
     assert load_problem(str(path)) == Problem.parse("u' = u^2; u(0) = 1")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "u(t)" + ".diff(t)" * 200 + " = 1",
+        "; ".join(f"x{k}' = x{k + 1}' + 1" for k in range(1100)),
+        "u' = 1; " + " = ".join(f"x{k}(0)" for k in range(300)) + " = " + "+".join("1" * 300),
+        "f(s) = s*s; u' = " + "f(" * 40 + "u" + ")" * 40,
+        "u' = 1" + r"\over 1" * 300,
+    ],
+    ids=["derivatives", "substitutions", "shared value", "functions", "quotients"],
+)
+def test_a_short_text_that_unfolds_meets_a_limit(text):
+    with pytest.raises(InputError, match="limit"):
+        Problem.parse(text + U)
