@@ -112,7 +112,9 @@ def _attach_negatives(words: Sequence[str]) -> list[str]:
     """Write `--until -1/2` as `--until=-1/2`: argparse takes the value for an option."""
     joined: list[str] = []
     for word in words:
-        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-(?!h$)[^-]", word):
+        if re.match(r"-[^-].*=", word):  # a problem such as -u''=u^3, which is no option either
+            joined.append(f" {word}")
+        elif joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-(?!h$)[^-]", word):
             joined[-1] += f"={word}"
         else:
             joined.append(word)

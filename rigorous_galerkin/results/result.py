@@ -61,11 +61,15 @@ class Result(ABC):
         """Write the proof for `verify`, compressed if the name ends in .gz."""
         write_atomically(path, self._certificate().to_bytes(os.fspath(path).endswith(".gz")))
 
+    def _kind_and_claim(self) -> tuple[str, dict[str, Any]]:
+        certificate = self._certificate()
+        return certificate.kind, certificate.claim
+
     def _sentences(self) -> list[Words]:
         """Those that `verify` would print, so that every form states one theorem."""
-        certificate = self._certificate()
-        claim = claims_of(certificate.kind).read_claim(vars(self)["problem"], certificate.claim)
-        return list(import_module(f".theorems.{certificate.kind}", __package__).sentences(claim))
+        kind, written = self._kind_and_claim()
+        claim = claims_of(kind).read_claim(vars(self)["problem"], written)
+        return list(import_module(f".theorems.{kind}", __package__).sentences(claim))
 
     def latex(self) -> str:
         """The theorem as a paragraph, for LaTeX with amsmath."""

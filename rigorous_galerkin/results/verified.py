@@ -1,6 +1,6 @@
 """The result of `verify`."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Literal
 
@@ -10,7 +10,6 @@ from ..core.theorem import Theorem
 from ..problems.problem import Problem, public
 from . import statement
 from .result import Result
-from .statement import Words
 
 _FACTS = {"lifespan": ["end"], "never": ["end"], "threshold": ["lower", "upper", "below", "above"]}
 
@@ -23,7 +22,6 @@ class Verified(Result):
     kind: str
     claim: dict[str, Any]
     time: Enclosure | None
-    _prints_latex: bool = field(default=False, compare=False)
     status: Literal["proved"] = "proved"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -32,9 +30,11 @@ class Verified(Result):
             claims = claims_of(self.kind)
             vars(self)["claim"] = claims.write_claim(claims.read_claim(self.problem, self.claim))
 
-    def _sentences(self) -> list[Words]:
-        claim = claims_of(self.kind).read_claim(self.problem, self.claim)
-        return list(import_module(f".theorems.{self.kind}", __package__).sentences(claim))
+    def _kind_and_claim(self) -> tuple[str, dict[str, Any]]:
+        return self.kind, self.claim
+
+    def _remarks(self) -> list[str]:
+        return ["Verified."]
 
     def _printer(self) -> Any:
         """The module with problem_text, theorem_text and theorem_latex."""
@@ -53,12 +53,9 @@ class Verified(Result):
             "kind": self.kind,
             "problem": self._printer().problem_text(self.problem),
             "theorem": self._printer().theorem_text(self.problem, self._sentences()),
-            **({"latex": self.latex()} if self._prints_latex else {}),
         }
 
     def __repr__(self) -> str:
-        if self._prints_latex:
-            return self.latex()
         return f"Verified.\n{self._printer().theorem_text(self.problem, self._sentences())}"
 
 
@@ -67,7 +64,3 @@ def verified_of(kind: str, theorem: Theorem[Any, Any]) -> Verified:
     checked = claims_of(kind).write_claim(claim)
     problem = claim.problem if isinstance(claim.problem, str) else public(claim.problem)
     return Verified(problem, kind, checked, getattr(claim, "time", None))
-
-
-def printing_latex(verified: Verified) -> Verified:
-    return replace(verified, _prints_latex=True)

@@ -106,3 +106,8 @@ def test_text_stays_text():
     table = Table([cell], [cell], [[cell]])
     assert "script" not in tags(table_html(table)) and r"\(" not in table_html(table)
     assert not re.search(r"\\input|\$|[^\\][%&]", table_latex(table))
+
+
+def test_a_problem_may_start_with_a_minus(capsys):
+    assert main(["blowup", "--json", "-u'=-u^2;u(0)=1"]) == 0
+    assert json.loads(capsys.readouterr().out)["problem"] == "u' = u^2\nu(0) = 1"
