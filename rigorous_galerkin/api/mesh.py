@@ -1,6 +1,5 @@
 """Reading the mesh, the degrees, the inner product and the subspaces of `march`."""
 
-from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -12,6 +11,7 @@ from ..core.language.limits import check_degree, check_whole
 from ..core.numerics.balls import precision
 from ..core.numerics.legendre import Scheme
 from ..problems.inputs import constant, one_warning
+from ..results.times import is_many
 from .options import positive
 
 
@@ -22,7 +22,7 @@ def read_mesh(
     lengths = tuple(positive(k, f"step {m}") for m, k in enumerate(_listed(steps, "steps"), 1))
     if not lengths:
         raise InputError("steps must hold at least one step length")
-    if not _is_list(degrees):
+    if not is_many(degrees):
         degrees = [degrees] * len(lengths)
     orders = tuple(map(check_degree, _one_each(degrees, "degrees", len(lengths))))
     if gram is None and subspaces is None:
@@ -53,13 +53,8 @@ def read_mesh(
     return Mesh(scheme, lengths, orders, tuple(spaces))
 
 
-def _is_list(value: object) -> bool:
-    plain = isinstance(value, str | bytes | Mapping | set) or getattr(value, "ndim", 1) == 0
-    return isinstance(value, Iterable) and not plain
-
-
 def _listed(value: Any, what: str) -> list[Any]:
-    if not _is_list(value):
+    if not is_many(value):
         raise InputError(f"{what} must be a list, not a {type(value).__name__}")
     return list(value)
 

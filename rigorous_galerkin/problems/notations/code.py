@@ -35,6 +35,7 @@ _FOREIGN = re.compile(
     rf"|(?P<own>{NAME}|[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]+)?)|(?P<times>\$)|{SHARED}"
 )
 _CONSTANTS = {"pi": "pi", "PI": "pi", "Pi": "pi", "e": "e", "E": "e"}
+_OF_ARRAYS = {"max": "max(a, b)", "min": "min(a, b)", "diff": "u' for a derivative"}
 _DERIVATIVES = ("Derivative", "diff", "Diff")
 _FORMS = ("Eq", "Subs", "D", "dsolve", *_DERIVATIVES)
 
@@ -66,6 +67,8 @@ def _without_labels(tokens: list[Item], forms: set[str]) -> list[Item]:
 def _unpacked(item: Item) -> Iterator[Item]:
     if item.kind == "qualified":
         name = item.text.rpartition(".")[2]
+        if name in _OF_ARRAYS and item.text.partition(".")[0] in ("np", "numpy", "jnp"):
+            raise Refusal(f"{item.text} acts along an array; write {_OF_ARRAYS[name]}", item.at)
         if name in _CONSTANTS:
             yield item._replace(kind="name", text=_CONSTANTS[name])
         else:

@@ -46,7 +46,7 @@ def without_macros(items: list[Item], taken: Container[str]) -> list[Item]:
         end = _end_of_statement(items, index + 3)
         macros[name.text] = _Macro([part[0] for part in parts], items[index + 3 : end], name.at)
         index = end
-    return _Expander(macros).all(rest) if macros else items
+    return _Expander(macros, rest, unknowns).all(rest) if macros else items
 
 
 def _is_parameter(part: Sequence[Item], unknowns: Container[str], taken: Container[str]) -> bool:
@@ -65,9 +65,23 @@ def _end_of_statement(items: Sequence[Item], index: int) -> int:
     return index
 
 
+def _names(items: Sequence[Item]) -> set[str]:
+    return {token.text.rstrip("'") for token in flatten(items) if token.kind == "name"}
+
+
+def _is_just(argument: Sequence[Item], name: str) -> bool:
+    return kinds(argument) == ["name"] and argument[0].text == name
+
+
 class _Expander:
-    def __init__(self, macros: dict[str, _Macro]) -> None:
+    def __init__(self, macros: dict[str, _Macro], rest: list[Item], unknowns: set[str]) -> None:
         self._macros = macros
+        self._unknowns = unknowns
+        self._outside = {"t", *_names(rest)}
+        definitions = (x for x in split(rest, ",", ";", "newline") if kinds(x[:2]) == ["name", "="])
+        self._abbreviations = {
+            x[0].text for x in definitions if _names(x[2:]) - {"e", "pi", *CALLS}
+        }
         self._unused = dict(macros)
         self._work = 0
 
@@ -103,14 +117,23 @@ class _Expander:
             usage = f"{name.text}({', '.join(x.text for x in macro.parameters)})"
             raise Refusal(f"{name.text} is a function; use it as in {usage}", name.at)
         values = {x.text: argument for x, argument in zip(macro.parameters, arguments)}
-        used = {token.text for token in flatten(macro.body)}
+        used = _names(macro.body)
         for parameter, argument in values.items():
             is_simple = kinds(argument) in (["name"], ["number"])
             if parameter not in used and not is_simple:  # where it is undefined would be lost
                 raise Refusal(f"{name.text} does not use this argument; leave it out", name.at)
+            if parameter in self._outside and not _is_just(argument, parameter):
+                self._refuse_hidden(name, parameter, used - set(values))
         if len(values) < len(arguments):
             raise Refusal(f"two arguments of {name.text} have one name", macro.at)
         return group(self._expanded(self._substituted(macro.body, values), depth + 1), name.at)
+
+    def _refuse_hidden(self, name: Item, parameter: str, free: set[str]) -> None:
+        """After f(t) = u + t, f(0) is u(0) to some and u to others."""
+        hiding = self._abbreviations | (set() if parameter in self._unknowns else self._unknowns)
+        if found := sorted(free & hiding):
+            cause = f"{found[0]} may depend on {parameter} too"
+            raise Refusal(f"ambiguous: {cause}; write {name.text} out here", name.at)
 
     def _substituted(self, items: Sequence[Item], values: dict[str, list[Item]]) -> list[Item]:
         result = []
@@ -118,7 +141,7 @@ class _Expander:
             value = values.get(item.text.rstrip("'")) if item.kind == "name" else None
             if value is None:
                 result.append(item._replace(items=tuple(self._substituted(item.items, values))))
-            elif kinds(value) == ["name"] and value[0].text == item.text.rstrip("'"):
+            elif _is_just(value, item.text.rstrip("'")):
                 result.append(item)
             elif "'" in item.text or kinds(item_at(items, index + 1).items) == ["name"]:
                 raise Refusal(

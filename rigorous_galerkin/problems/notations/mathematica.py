@@ -29,7 +29,8 @@ from .items import (
 
 _LETTER = r"\\\[(?!Element\]|Equal\]|Prime\])[A-Za-z]+\]"
 _FOREIGN = re.compile(
-    rf"(?P<skip>\(\*(?s:.*?)(?:\*\)|\Z)|(?<![^{BREAKS}])[ \t]*#[^{BREAKS}]*|In\[[0-9]+\]:=|_(?=\]))"
+    rf"(?P<skip>\(\*(?s:.*?)(?:\*\)|\Z)|(?<![^{BREAKS}])[ \t]*#[^{BREAKS}]*"
+    r"|In\[[0-9]+\]:=|_(?=[],]))"
     r'|(?P<string>(?<![\w\]])"[^"]*")'
     rf"|(?P<raised_primes>\((?:{_LETTER}|\w)+\^(?:\\\[Prime\]|′)+\))"
     r"|(?P<figures>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:`+[0-9.]*)?(?:(?:\*\^|e)[-+]?[0-9]+)?)"

@@ -101,7 +101,7 @@ READ = [
         "a = 2; u' = a*u*(t - 1)" + U,
     ),
     (
-        "f[v_] := v^2\nWith[{a = 2}, DSolve[{u'[t] == f[a u[t]], u[0] == 2}, u[t], t]]",
+        "f[v_, n_] := v^n\nWith[{a = 2}, DSolve[{u'[t] == f[a u[t], 2], u[0] == 2}, u[t], t]]",
         "a = 2; u' = (a*u)^2" + U,
     ),
     (
@@ -147,6 +147,9 @@ REFUSED = [
     ("u' = u; @t > 1" + U, "inequality"),
     ("u' = a; a ∈ @(0, 1)" + U, "closed range"),
     ("f(s) = 1; u' = @f(1/u)" + U, "does not use"),
+    ("f(t) = u + t; u' = @f(0)" + U, "u may depend on t"),
+    ("r = u^2; f(u) = r + u; u' = @f(2u)" + U, "r may depend on u"),
+    ("u' = @np.max(u, 0)" + U, "along an array"),
     ("f(s) = @f(s); u' = f(u)" + U, "itself"),
     ("u' = @heaviside(t - 1)" + U, "two stages"),
     ("u' = @np.where(u > 0, 1, 2)" + U, "two stages"),
