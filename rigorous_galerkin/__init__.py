@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from .studies.sweep import sweep as sweep
     from .studies.threshold import threshold as threshold
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Loaded on first use, so that `verify` and `--version` import no search code.
 _HOMES = {

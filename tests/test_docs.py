@@ -6,11 +6,14 @@ share a folder and a namespace.
 """
 
 import contextlib
+import inspect
 import io
 import os
 import re
+import runpy
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -77,3 +80,31 @@ def test_every_public_name_is_documented_and_loads():
     for name in rg.__all__:
         assert getattr(rg, name).__name__ == name
         assert re.search(rf"`{name}\b", reference), name
+
+
+def test_the_reference_is_current_and_describes_every_argument():
+    maker = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))
+    assert maker["PAGE"].read_text("utf-8") == maker["reference"](), "run docs/make_reference.py"
+    for function in filter(inspect.isfunction, (getattr(rg, name) for name in rg.__all__)):
+        assert "object" not in maker["signature"](function)
+        for name in inspect.signature(function).parameters:
+            assert re.search(rf"^{name}  ", inspect.getdoc(function), re.M), (function, name)
+
+
+def test_the_gallery():
+    rows = re.findall(r"^\| [^|]+ \| `(.+'.+)` \| (.+) \|$", PAGES[0].read_text("utf-8"), re.M)
+    assert len(rows) >= 12
+    for problem, answer in rows:
+        result = rg.lifespan(problem, digits=8)
+        verb = {"blowup": "blows up", "singularity": "meets a singularity", "never": "never ends"}
+        assert answer.startswith(verb[result.end]), problem
+        if result.time is not None:  # the digits shown are the first ones of the time
+            shown = answer.rpartition(" ")[2].removesuffix("…")
+            unit = Fraction(1, 10 ** len(shown.partition(".")[2]))
+            assert (
+                Fraction(shown) <= result.time.lower <= result.time.upper < Fraction(shown) + unit
+            )
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {rg.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

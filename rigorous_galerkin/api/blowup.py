@@ -8,6 +8,7 @@ from ..core.flow.flow import Flow
 from ..core.language.limits import check_digits
 from ..core.never.never import NeverClaim
 from ..monitor import Monitor, Progress, time_limited
+from ..problems.inputs import Number
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
 from ..results.blowup import Blowup, Lifespan, ended
@@ -29,23 +30,30 @@ def blowup_time(
     *,
     digits: int = 15,
     backward: bool = False,
-    horizon: object = None,
-    weights: Sequence[object] | None = None,
+    horizon: Number | None = None,
+    weights: Sequence[Number] | None = None,
     functional: str | None = None,
     stiff: bool = True,
     executor: Executor | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Blowup:
-    """Prove that the solution blows up, and enclose the time to `digits` significant digits.
+    """Prove that the solution blows up, and enclose the time.
 
-    Without a `horizon`, the search ends after some seconds unless a singularity is in sight.
-    `weights` are exponents a_i with u_i = O(|T − t|^(−a_i)); they are found if left out, and
-    checked either way. So is the `functional`, a polynomial in the unknowns whose growth proves
-    the blow-up. `progress` is called with a line of text now and then.
+    problem     a Problem, its text, the name of a bundled example, or the Path of a file
+    digits      the width is to be at most 10^(−digits) times the value
+    backward    look into the past
+    horizon     search up to this time, however long that takes, and no further
+    weights     for each unknown an a with u = O(|T − t|^(−a)); found if left out
+    functional  a polynomial in the unknowns, to be proved to grow; found if left out
+    stiff       allow stiff steps, which go beyond the paper's Theorems 1 and 2
+    executor    searches the pieces of any ranges; their proofs are checked again here
+    time_limit  in seconds
+    progress    gets a line of text now and then
 
-    Raises Undecided if there is no proof. If the time limit or Ctrl-C comes after the proof but
-    before the last digit, the result has fewer digits and says so.
+    Without a horizon, the search ends after some seconds unless a singularity is in sight. Raises
+    Undecided if there is no proof. If the time limit or Ctrl-C comes after the proof but before the
+    last digit, the result has fewer digits and says so.
     """
     flow, digits = Flow(as_problem(problem), bool(backward)), check_digits(digits)
     check_stepping(stiff, executor)

@@ -5,6 +5,7 @@ from ..core.discrete.proposition import initial_norm
 from ..core.errors import DomainError, Rejected, Undecided
 from ..core.numerics.balls import precision
 from ..monitor import Monitor, Progress, Stopped, time_limited
+from ..problems.inputs import Number
 from ..problems.problem import Problem
 from ..results.constants import GrowthConstants, proved_constants
 from ..search.discrete.growth_proof import admissible, prove_constants
@@ -16,13 +17,19 @@ def growth_constants(
     problem: Problem | str,
     *,
     growth: GrowthOption = None,
-    rho: object = None,
+    rho: Number | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> GrowthConstants:
-    """Prove the given growth constants, or else those of the problem's text, or else find some.
+    """Prove the paper's growth conditions, and the bounds that follow.
 
-    C₀, C₁, μ and the discrete bounds are for `rho`; by default about half the largest admissible.
+    problem     a Problem, its text, the name of a bundled example, or the Path of a file
+    growth      the constants to prove; by default those in the problem's text, or else some are
+                found
+    rho         ρ for C₀, C₁, μ and the discrete bounds; by default about half the largest
+    time_limit  in seconds
+    progress    gets a line of text now and then
+
     Raises Undecided otherwise. If the constants are proved false, its `details` has the point.
     """
     problem, monitor = provable(problem), Monitor(time_limit, progress)

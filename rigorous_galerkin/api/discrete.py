@@ -16,7 +16,7 @@ from ..core.language.statements import read_value
 from ..core.numerics.balls import precision
 from ..monitor import Monitor, Progress, Stopped, time_limited
 from ..problems.black_box import BlackBox
-from ..problems.inputs import rational
+from ..problems.inputs import Number, rational
 from ..problems.problem import Problem
 from ..results.discrete import DiscreteBlowup, Limit, proved_time, unanswered
 from ..search.discrete.approximate_time import approximate_time
@@ -45,26 +45,38 @@ def discrete_blowup_time(
     *,
     scheme: str = "dG",
     degree: int = 1,
-    rho: object = None,
-    scale: object = None,
+    rho: Number | None = None,
+    scale: Number | None = None,
     rule: str | None = None,
     growth: GrowthOption = None,
-    beta: object = None,
+    beta: Number | None = None,
     digits: int = 15,
     arithmetic: ArithmeticName = "arb",
-    tolerance: object = None,
+    tolerance: Number | None = None,
     max_steps: int = 200_000,
     compare: bool = False,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> DiscreteBlowup:
-    """The time at which the cG or dG solution of the paper's degree r blows up.
+    """The time at which the cG or dG solution blows up.
 
-    Give `rho` for the steps of Proposition 2, `scale` for k = scale·‖U‖^(1−β), or `rule` for any
-    expression in the time and the unknowns. With none of them, a rule is chosen. β is `beta`, or
-    that of the growth constants, or is read from F. In "arb" the time is enclosed. In "numpy" and
-    "mpmath" the run stops at k ≤ `tolerance`, or else when k no longer changes the time.
-    `compare` also proves the true blow-up time, and with it the error of the scheme.
+    problem     as for `blowup_time`, or a BlackBox in an approximate arithmetic
+    scheme      "cG" or "dG"
+    degree      the paper's r
+    rho         take the steps of Proposition 2, with this ρ
+    scale       or take k = scale·‖U‖^(1−β)
+    rule        or take any expression in the time and the unknowns; with none, one is chosen
+    growth      the constants, as "alpha=3/2, beta=2, ..." or a mapping; found if left out
+    beta        β for `scale`; by default that of the growth constants, or read from F
+    digits      the width is to be at most 10^(−digits) times the value
+    arithmetic  "arb" proves; "numpy" and "mpmath" give approximate results
+    tolerance   an approximate run stops at k ≤ this, or else when k no longer changes the time
+    max_steps   the most steps to take
+    compare     also prove the true blow-up time, and with it the error of the scheme
+    time_limit  in seconds
+    progress    gets a line of text now and then
+
+    Raises Undecided if a step fails, or the sum of the steps is not proved.
     """
     problem, monitor = read_problem(problem, arithmetic), Monitor(time_limit, progress)
     begun = monotonic()

@@ -15,6 +15,7 @@ from ..core.never.never import NeverClaim, prove_never
 from ..core.numerics.balls import precision
 from ..core.theorem import Theorem
 from ..monitor import INTERRUPTED, Monitor, Progress, time_limited
+from ..problems.inputs import Number
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
 from ..results.blowup import Lifespan, ended
@@ -36,8 +37,8 @@ def lifespan(
     *,
     digits: int = 15,
     backward: bool = False,
-    horizon: object = None,
-    weights: Sequence[object] | None = None,
+    horizon: Number | None = None,
+    weights: Sequence[Number] | None = None,
     functional: str | None = None,
     lyapunov: str | None = None,
     stiff: bool = True,
@@ -47,9 +48,20 @@ def lifespan(
 ) -> Lifespan | Unending:
     """Prove that the solution blows up, meets a singularity of F, or never ends.
 
-    The result's `end` says which. `lyapunov` is an energy or Lyapunov function for the last case,
-    and is found if left out. The other arguments are those of `blowup_time`. Raises Undecided if
-    there is no proof.
+    problem     a Problem, its text, the name of a bundled example, or the Path of a file
+    digits      the width is to be at most 10^(−digits) times the value
+    backward    look into the past
+    horizon     search up to this time, however long that takes, and no further
+    weights     for each unknown an a with u = O(|T − t|^(−a)); found if left out
+    functional  a polynomial in the unknowns, to be proved to grow; found if left out
+    lyapunov    an energy or Lyapunov function, for the last case; found if left out
+    stiff       allow stiff steps, which go beyond the paper's Theorems 1 and 2
+    executor    searches the pieces of any ranges; their proofs are checked again here
+    time_limit  in seconds
+    progress    gets a line of text now and then
+
+    The result's `end` says which. Raises Undecided if there is no proof. If the time limit or
+    Ctrl-C comes after the proof but before the last digit, the result has fewer digits and says so.
     """
     flow, digits = Flow(as_problem(problem), bool(backward)), check_digits(digits)
     check_stepping(stiff, executor)

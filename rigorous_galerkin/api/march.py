@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 from ..core.discrete.march import conclude
 from ..core.errors import Rejected, Undecided
@@ -10,6 +9,7 @@ from ..core.language.limits import check_digits
 from ..core.numerics.decimals import nearest_text
 from ..monitor import Monitor, Progress, Stopped, time_limited
 from ..problems.black_box import BlackBox
+from ..problems.inputs import Matrix, Number
 from ..problems.problem import Problem
 from ..results.march import GalerkinSolution, approximate_solution, proved_solution
 from ..search.discrete.approximate_march import ApproximateMarch
@@ -23,20 +23,30 @@ def march(
     problem: Problem | BlackBox | str,
     *,
     scheme: str,
-    steps: Iterable[object],
+    steps: Iterable[Number],
     degrees: int | Iterable[int],
     arithmetic: ArithmeticName = "arb",
     digits: int = 15,
-    gram: Any = None,
-    subspaces: Any = None,
+    gram: Matrix | None = None,
+    subspaces: Iterable[Matrix | int | None] | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> GalerkinSolution:
-    """The cG or dG solution for the step lengths `steps`, and the paper's r in `degrees`.
+    """The cG or dG solution on a given mesh.
 
-    `gram` is the matrix of the inner product. `subspaces` gives H_m for each step: a list of
-    vectors that span it, a count of leading coordinates, or None for the whole space. In "arb",
-    Theorems 1 and 2 are checked in that norm, and the exact discrete solution is enclosed.
+    problem     as for `blowup_time`, or a BlackBox in an approximate arithmetic
+    scheme      "cG" or "dG"
+    steps       the length of each step
+    degrees     the paper's r, for all steps or for each
+    arithmetic  "arb" proves; "numpy" and "mpmath" give approximate results
+    digits      the width is to be at most 10^(−digits) times the value
+    gram        the matrix of the inner product; by default the identity
+    subspaces   H_m for each step: vectors that span it, a count of leading coordinates, or None
+    time_limit  in seconds
+    progress    gets a line of text now and then
+
+    In "arb", Theorems 1 and 2 are checked in that norm, and the exact discrete solution is
+    enclosed. Raises Undecided if a step fails.
     """
     problem, monitor = read_problem(problem, arithmetic), Monitor(time_limit, progress)
     name, digits = read_scheme(scheme), check_digits(digits)

@@ -8,7 +8,7 @@ from ..core.pde.problem import BITS, HeatProblem
 from ..core.pde.tube import Tube
 from ..core.theorem import Theorem
 from ..monitor import Monitor, Progress, time_limited
-from ..problems.inputs import number_text
+from ..problems.inputs import Number, number_text
 from ..results.pde import PdeBlowup, pde_result
 from ..search.pde.scope import check_profile
 from ..search.pde.to_blowup import Search
@@ -22,7 +22,7 @@ def pde_blowup_time(
     source: str,
     initial: str,
     *,
-    length: object = 1,
+    length: Number = 1,
     digits: int = 6,
     time_limit: float | None = None,
     progress: Progress | None = None,

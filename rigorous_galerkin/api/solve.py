@@ -13,7 +13,7 @@ from ..core.language.limits import check_digits
 from ..core.numerics.balls import bits_for, precision
 from ..core.numerics.enclosure import Enclosure
 from ..monitor import Monitor, Progress, time_limited
-from ..problems.inputs import constant
+from ..problems.inputs import Number, constant
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
 from ..results.blowup import Lifespan, ended
@@ -32,20 +32,25 @@ _DIGITS_OF_AN_END = 30
 def solve(
     problem: Problem | PathLike,
     *,
-    until: object,
+    until: Number,
     digits: int = 15,
     stiff: bool = True,
     executor: Executor | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Solution:
-    """Enclose the state at the time `until`, before or after the start, to `digits` digits.
+    """Enclose the state at a later or earlier time.
 
-    The result can be called for the state at any time on the way. Raises Undecided, with the
-    time that was reached, if the solution is not proved to exist that far.
+    problem     a Problem, its text, the name of a bundled example, or the Path of a file
+    until       the time to reach
+    digits      the width is to be at most 10^(−digits) times the value
+    stiff       allow stiff steps, which go beyond the paper's Theorems 1 and 2
+    executor    searches the pieces of any ranges; their proofs are checked again here
+    time_limit  in seconds
+    progress    gets a line of text now and then
 
-    With `stiff=False` every step meets the hypotheses of Theorems 1 and 2, however short that makes
-    it. The pieces of any ranges are searched on the `executor`, and checked here.
+    The result can be called for the state at any time on the way. Raises Undecided, with the time
+    that was reached, if the solution is not proved to exist that far.
     """
     problem, digits = as_problem(problem), check_digits(digits)
     check_stepping(stiff, executor)

@@ -5,6 +5,7 @@ from ..core.errors import Rejected, Undecided
 from ..core.language.limits import check_degree
 from ..core.numerics.balls import precision
 from ..monitor import Monitor, Progress, Stopped, time_limited
+from ..problems.inputs import Number
 from ..problems.problem import Problem
 from ..results.step import StepCheck, checked_step
 from ..search.discrete.first_step import check_first_step
@@ -17,13 +18,18 @@ def check_step(
     *,
     scheme: str,
     degree: int,
-    step: object = None,
+    step: Number | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> StepCheck:
-    """How long the first step may be, and whether one of length `step` exists and is unique.
+    """How long the first step may be, and whether one of a given length exists and is unique.
 
-    By default `step` is the longest that is proved unique, or else proved to exist.
+    problem     a Problem, its text, the name of a bundled example, or the Path of a file
+    scheme      "cG" or "dG"
+    degree      the paper's r
+    step        its length; by default the longest that is proved unique, or else to exist
+    time_limit  in seconds
+    progress    gets a line of text now and then
     """
     problem, monitor = provable(problem), Monitor(time_limit, progress)
     name, r = read_scheme(scheme), check_degree(degree)

@@ -10,7 +10,9 @@ from ..results.verified import Verified, verified_of
 
 
 def verify(certificate: PathLike) -> Verified:
-    """Replay a certificate file, which may be compressed, or `-` for standard input.
+    """Replay a certificate, with the trusted core alone.
+
+    certificate  a file, which may be compressed, or "-" for standard input
 
     Raises Rejected if its witnesses do not prove its claim, and InputError if it is malformed.
     """

@@ -13,15 +13,17 @@ from ..core.language.statements import read_value
 from ..core.language.syntax import Node, postorder
 from ..core.language.tokens import pointing_into
 from ..core.numerics.balls import CRUDE_BITS, precision
-from .inputs import constant, number_text
+from .inputs import Number, constant, number_text
 from .problem import Problem
 
 
-def heat_equation(f: str, initial: str, points: int, *, length: object = 1) -> Problem:
-    """u_t = u_xx + f on (0, length), by central differences on `points` interior points.
+def heat_equation(f: str, initial: str, points: int, *, length: Number = 1) -> Problem:
+    """u_t = u_xx + f with zero ends, by central differences, as a system of ODEs.
 
-    `f` is text in u, x and t, and `initial` is text in x. The unknown u_i stands at x = i·h,
-    where h = length/(points + 1).
+    f        the source, as text in u, x and t
+    initial  u at t = 0, as text in x
+    points   the number of interior points; u_i stands at x = i·length/(points + 1)
+    length   of the interval (0, length)
     """
     points = check_whole(points, "the number of points", 1, MAX_UNKNOWNS)
     source = _formula(f, "f", {"u": unknown(0), "x": unknown(1), "t": TIME})

@@ -5,12 +5,12 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any
+from typing import Any, SupportsFloat, TypeAlias
 
 from flint import arb, fmpq, fmpz
 
@@ -22,6 +22,9 @@ from ..core.language.statements import read_value
 from ..core.language.tokens import pointing_into
 from ..core.language.values import parse_constant, parse_growth, parse_rational
 
+# Text such as "1/3" or "pi/2", or a real number of Python, numpy or mpmath.
+Number: TypeAlias = str | SupportsFloat
+Matrix: TypeAlias = Iterable[Iterable[Number]]
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _HELD: ContextVar[list[tuple[object, str]] | None] = ContextVar("rounded floats", default=None)
 

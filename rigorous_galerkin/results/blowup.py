@@ -113,6 +113,7 @@ class Lifespan(_Ended):
 
     @property
     def end(self) -> str:
+        """Either blowup or singularity."""
         return "blowup" if self.vanishing is None else "singularity"
 
 

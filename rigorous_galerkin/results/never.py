@@ -48,6 +48,7 @@ class Unending(Result):
 
     @property
     def stiff_steps(self) -> int:
+        """How many of the steps go beyond the hypotheses of Theorems 1 and 2."""
         return sum(count_stiff(entry.steps) for entry in self._witness.entries)
 
     def _claim(self) -> NeverClaim:

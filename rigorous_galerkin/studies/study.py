@@ -15,7 +15,7 @@ from ..core.language.limits import check_degree
 from ..core.numerics.balls import precision
 from ..core.numerics.legendre import Scheme
 from ..monitor import Progress
-from ..problems.inputs import constant, rational
+from ..problems.inputs import Number, constant, rational
 from ..problems.problem import Problem
 from ..results.files import PathLike
 from ..search.discrete.step_rule import typed_rule
@@ -37,11 +37,11 @@ def study(
     *,
     schemes: str | Iterable[str] = ("cG", "dG"),
     degrees: int | Iterable[int] = (0, 1, 2, 3),
-    rho: Iterable[object] | None = None,
-    scale: Iterable[object] | None = None,
+    rho: Iterable[Number] | None = None,
+    scale: Iterable[Number] | None = None,
     rule: str | None = None,
     growth: GrowthOption = None,
-    beta: object = None,
+    beta: Number | None = None,
     certify: bool = False,
     out: PathLike | None = None,
     jobs: int | None = None,
@@ -49,13 +49,26 @@ def study(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Study:
-    """The error of `discrete_blowup_time` for each scheme, degree, and value of `rho` or `scale`.
+    """The error of `discrete_blowup_time`, for each scheme, degree and step size.
 
-    By default there are seven scales, each √2 times the next, from the largest power of 2 whose
-    steps pass. A method whose order has not settled by then gets up to three smaller ones.
-    With `rule`, the steps are each scale times that expression.
-    With `certify`, each row is proved or undecided; without, it may be approximate.
-    The remaining options are those of `sweep`.
+    problem     a Problem, its text, the name of a bundled example, or the Path of a file
+    schemes     "cG", "dG" or both
+    degrees     the values of the paper's r
+    rho         the values of ρ, for the steps of Proposition 2
+    scale       or else the scales; by default seven, each √2 times the next
+    rule        the steps are each scale times this expression
+    growth      the constants, as "alpha=3/2, beta=2, ..." or a mapping; found if left out
+    beta        β for the scales; by default read from F
+    certify     each row is to be proved or undecided, and never approximate
+    out         a folder, in which each row is saved as it finishes, and from which a call resumes
+    jobs        the number of processes; by default one for each core
+    executor    computes the rows, in place of those processes
+    time_limit  in seconds, for all rows together
+    progress    gets a line of text now and then
+
+    The default scales start at the largest power of 2 whose steps pass. A method whose order has
+    not settled by the last gets up to three smaller ones. The time limit and Ctrl-C raise
+    Undecided, with the finished rows.
     """
     batch = Batch(jobs, executor, time_limit, progress)
     varied = "scale" if rho is None else "rho"

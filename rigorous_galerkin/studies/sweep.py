@@ -22,7 +22,7 @@ from ..core.numerics.balls import precision
 from ..core.numerics.decimals import lower_text, nearest_text, upper_text
 from ..core.numerics.enclosure import Enclosure
 from ..monitor import Progress
-from ..problems.inputs import constant
+from ..problems.inputs import Number, constant
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
 from ..results.files import PathLike
@@ -135,23 +135,33 @@ def _answer(row: SweepRow) -> str:
 def sweep(
     problem: Problem | PathLike,
     name: str,
-    values: Iterable[object],
+    values: Iterable[Number],
     *,
     digits: int = 15,
     backward: bool = False,
-    horizon: object = None,
+    horizon: Number | None = None,
     out: PathLike | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """The end for each of the `values` of a parameter "a" or an initial value "u(0)".
+    """The end, and the blow-up time, for each of many values.
 
-    Rows are computed by `jobs` processes (one for each core by default), or on the `executor`.
-    With a folder `out`, each is saved as it finishes, and the same call resumes from there.
-    A call with other values adds them, and its result has all the folder's rows.
-    The time limit is for the whole sweep. It and Ctrl-C raise Undecided, with the finished rows.
+    problem     a Problem, its text, the name of a bundled example, or the Path of a file
+    name        a parameter such as "a", or an initial value such as "u(0)"
+    values      the values that it takes
+    digits      the width is to be at most 10^(−digits) times the value
+    backward    look into the past
+    horizon     search up to this time, however long that takes, and no further
+    out         a folder, in which each row is saved as it finishes, and from which a call resumes
+    jobs        the number of processes; by default one for each core
+    executor    computes the rows, in place of those processes
+    time_limit  in seconds, for all rows together
+    progress    gets a line of text now and then
+
+    A call with other values adds them to the folder, and its result has all the folder's rows. The
+    time limit and Ctrl-C raise Undecided, with the finished rows.
     """
     batch = Batch(jobs, executor, time_limit, progress)
 

@@ -17,7 +17,7 @@ from ..core.numerics.balls import precision, to_fmpq, to_fraction
 from ..core.numerics.decimals import exact_text, round_down, round_up
 from ..monitor import Monitor, Progress, Stopped, time_limited
 from ..problems.editing import name_of
-from ..problems.inputs import constant
+from ..problems.inputs import Number, constant
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
 from ..results.files import PathLike
@@ -35,20 +35,27 @@ _TIME_DIGITS = 6  # nobody asks for them, but they set the accuracy of the first
 def threshold(
     problem: Problem | PathLike,
     name: str,
-    between: Sequence[object],
+    between: Sequence[Number],
     *,
     digits: int = 6,
     backward: bool = False,
-    horizon: object = None,
+    horizon: Number | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Threshold:
-    """Bracket a value of a parameter "a" or an initial value "u(0)" at which the end changes.
+    """Bracket a value at which the end of the solution changes.
 
-    `between` holds two values whose ends differ. The result has two values that agree to `digits`
-    digits, each with its end proved as by `lifespan`, which also gets `backward` and `horizon`. If
-    some value stays undecided, or at the time limit, the best bracket is returned with a `reason`.
-    Raises Undecided if there is none.
+    problem     a Problem, its text, the name of a bundled example, or the Path of a file
+    name        a parameter such as "a", or an initial value such as "u(0)"
+    between     two values of it whose ends differ
+    digits      to which the two values of the result are to agree
+    backward    look into the past
+    horizon     follow each value up to this time at most
+    time_limit  in seconds
+    progress    gets a line of text now and then
+
+    If some value stays undecided, or at the time limit, the best bracket is returned with a
+    `reason`. Raises Undecided if there is none.
     """
     digits, monitor = check_digits(digits), Monitor(time_limit, progress)
     ends = _between(between, digits)

@@ -38,10 +38,11 @@ def distinct(values: Any, what: str, read: Callable[[Any], T]) -> list[T]:
     return list(dict.fromkeys(map(read, listed)))
 
 
-def evenly_spaced(first: object, last: object, count: int) -> list[Expr]:
+def evenly_spaced(first: object, last: object, count: int) -> list[str]:
     a, b = constant(first, "the first value"), constant(last, "the last value")
     gaps = check_whole(count, "the count", 2, MAX_ROWS) - 1
-    return [a, *(a + (b - a) * fmpq(i, gaps) for i in range(1, gaps)), b]
+    values = [a, *(a + (b - a) * fmpq(i, gaps) for i in range(1, gaps)), b]
+    return list(map(expression_text, values))
 
 
 def positions(values: Iterable[Expr]) -> dict[str, Fraction]:
