@@ -51,7 +51,7 @@ def add_stepping(parser: argparse.ArgumentParser) -> None:
         "--no-stiff",
         dest="stiff",
         action="store_false",
-        help="take no stiff steps, so that every step meets the hypotheses of Theorems 1 and 2",
+        help="take no stiff steps: check the hypotheses of Theorems 1 and 2 all along every step",
     )
     parser.add_argument(
         "--jobs", type=int, default=1, metavar="N", help="processes for ranges (default: 1)"

@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
 
+from ..errors import require
 from ..numerics.balls import CRUDE_BITS, binary_exponent, power_of_two, precision, widen
 from ..numerics.interval import Interval
 from .defect import Defect
@@ -36,6 +37,8 @@ class Path:
         self.defect: Final = defect
         self.cells: Final = cells
         self.h: Final = window.k / cells
+        require(self.h > 0, "each cell has a positive length")
+        require(defect.eta.is_finite(), "the defect is finite")
         self._k, self._start = k, arb(window.times.lo)
         offset = binary_exponent(window.norm(window.centre) + self._start / self.h + 1)
         lost = ctx.prec + binary_exponent(defect.eta)  # at the most, to cancellation in F
