@@ -50,7 +50,7 @@ def decoder(data: bytes) -> None:
         witness = decode(module.WITNESS, document["witness"], "witness")
         assert decode(module.WITNESS, encode(witness), "witness") == witness
         read_problem = getattr(module, "read_problem", Ivp)
-        module.write_claim(module.read_claim(read_problem(document["problem"]), document["claim"]))
+        module.read_claim(read_problem(document["problem"]), document["claim"])
 
 
 def seeds(target: str) -> Iterator[bytes]:
