@@ -69,9 +69,7 @@ class _Ended(Result):
             bounded = sum(rate.kind == "bounded" for rate in self.rates)
             count = f"{bounded} unknowns stay bounded. " * (bounded > 0)
             lines.append(f"{count}--json gives the rate of each unknown.")
-        return "\n".join(
-            [*lines, shortfall_line(self.digits, self.steps, self.reason, self.stiff_steps)]
-        )
+        return "\n".join([*lines, *self._remarks()])
 
     def _remarks(self) -> list[str]:
         return shortfall_line(self.digits, self.steps, self.reason, self.stiff_steps).splitlines()

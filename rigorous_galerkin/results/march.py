@@ -76,7 +76,7 @@ class GalerkinSolution(Result):
         if side not in ("left", "right"):
             raise InputError(f'side must be "left" or "right", not {side!r}')
         if is_many(t):
-            return self._named(columns(lambda x: self(x, side), t, len(self.problem.names)))
+            return self._named(columns(lambda x: self(x, side), t, self.problem.names))
         with precision(self._bits):
             time = constant(t, "t")
             if self.arithmetic == "arb":

@@ -26,6 +26,7 @@ from .files import PathLike
 from .result import Result
 from .statement import theorem_text
 from .theorems.solve import sentences
+from .times import columns, is_many
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,8 +52,16 @@ class Solution(Result):
     status: Literal["proved"] = "proved"
     stiff_steps: int = 0
 
-    def __call__(self, t: object) -> dict[str, Enclosure]:
-        """Enclose the state at a time on the way, by a new proved step from the node before it."""
+    def __call__(self, t: object) -> dict[str, Any]:
+        """Enclose the state at a time on the way, by a new proved step from the node before it.
+
+        For a list or an array of times, each unknown has a list or an array of enclosures.
+        """
+        if not is_many(t):
+            return self._at(t)
+        return dict(zip(self.state, columns(self._at, t, list(self.state))))
+
+    def _at(self, t: object) -> dict[str, Enclosure]:
         time, until = constant(t, "the time"), constant(self.until, "the end time")
         if time is until:
             return dict(self.state)
@@ -91,9 +100,10 @@ class Solution(Result):
         return {"status": self.status, **write_claim(self._claim()), **counts, **reason}
 
     def __repr__(self) -> str:
-        statement = theorem_text(self.problem, sentences(self._claim()))
-        line = shortfall_line(self.digits, self.steps, self.reason, self.stiff_steps)
-        return f"{statement}\n{line}"
+        return "\n".join([theorem_text(self.problem, sentences(self._claim())), *self._remarks()])
+
+    def _remarks(self) -> list[str]:
+        return shortfall_line(self.digits, self.steps, self.reason, self.stiff_steps).splitlines()
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The solution, its norm and its steps, also written to `path` (.png, .svg or .pdf)."""

@@ -11,8 +11,8 @@ def is_many(t: object) -> bool:
     return isinstance(t, Iterable) and not is_one
 
 
-def columns(state_at: Callable[[Any], Sequence[Any]], times: Any, count: int) -> list[Any]:
-    """The values of each of `count` unknowns: a list, or an array of the shape of `times`."""
+def columns(state_at: Callable[[Any], Any], times: Any, names: Sequence[str]) -> list[Any]:
+    """The values of each unknown: a list, or an array of the shape of `times`."""
     shape = getattr(times, "shape", None)
     if shape is not None:
         import numpy
@@ -20,7 +20,7 @@ def columns(state_at: Callable[[Any], Sequence[Any]], times: Any, count: int) ->
         times = numpy.asarray(times).flat
     with one_warning():
         states = [state_at(t) for t in times]
-    values = [[state[k] for state in states] for k in range(count)]
+    values = [[state[name] for state in states] for name in names]
     if shape is None:
         return values
     return [numpy.array(column, dtype=object).reshape(shape) for column in values]

@@ -31,6 +31,19 @@ def test_march_by_name_and_at_many_times(arithmetic):
         value["u"]
 
 
+def test_a_solution_at_many_times():
+    solution = rg.solve("u' = u^2; v' = 1; u(0) = 1; v(0) = 0", until="3/4", digits=8)
+    times = ["1/2", 0, 0.75]
+    assert [x in u for x, u in zip((2, 1, 4), solution(times)["u"])] == [True] * 3
+    assert solution([]) == {"u": [], "v": []}
+    grid = np.linspace(0, 0.7, 8).reshape(2, 4)
+    with pytest.warns(UserWarning, match="more like it") as caught:
+        values = solution(grid)
+    assert len(caught) == 1 and values["v"].astype(float) == pytest.approx(grid)
+    with pytest.raises(rg.InputError, match="not between"):
+        solution([0, 1])
+
+
 def test_a_mesh_of_floats_gives_one_warning_at_the_callers_line():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
