@@ -43,6 +43,12 @@ def _is_whole(items: Sequence[Item]) -> bool:
     return kinds(items) == ["number"] and items[0].text.isdigit()
 
 
+def _add_prime(base: list[Item], prime: Item) -> None:
+    if base[-1].kind == "{":  # a fraction, a root or unseen braces
+        raise Refusal("ambiguous: put what this prime belongs to in round brackets", prime.at)
+    base.append(prime)
+
+
 class _Formula:
     """Reads the items of one bracket from left to right."""
 
@@ -127,7 +133,7 @@ class _Formula:
         while True:
             item = self._peek()
             if item.kind == "prime" and not power:
-                base.append(self._take())
+                _add_prime(base, self._take())
             elif item.kind == "_":
                 self._subscript(base, self._take())
             elif item.kind == "^" and not power:
@@ -164,7 +170,7 @@ class _Formula:
             return [sign, group(self._command(self._take(), []), sign.at)]
         is_braced, exponent = self._peek().kind == "{", self._argument(sign)
         while kinds(exponent[:1]) == ["prime"]:
-            base.append(exponent.pop(0))
+            _add_prime(base, exponent.pop(0))
             if not exponent:
                 return []
         is_order = len(exponent) == 1 and exponent[0].text in ("(", "()")
@@ -293,7 +299,7 @@ class _Formula:
                 inside.append(self._take())
             inside = self._inner([*inside, self._take()] if self._waiting else inside, function.at)
         else:
-            inside = self._short_product()
+            inside = self._short_product(function)
         is_constant = all(x.kind == "number" or x.text == "pi" for x in inside)
         following = self._peek().kind
         if following in (*_FACTORS, "/", "^", "raised") or (is_constant and following == "*"):
@@ -302,12 +308,16 @@ class _Formula:
             raise unclear
         return inside
 
-    def _short_product(self) -> list[Item]:
+    def _short_product(self, function: Item) -> list[Item]:
+        """A gap ends it: ln 2 t and sin 2\\,t are as often multiples of t."""
+        widest = 0 if function.text in ("ln", "log") else 1
         product: list[Item] = []
         while self._peek().kind in _FACTORS:
             first = self._peek()
             product += self._factor(product[-1:])
             is_frequency = first.text in _FREQUENCIES and self._peek().text == "t"
+            if first.kind == "number" and self._peek().at - first.at - len(first.text) > widest:
+                break
             if not (first.kind == "number" or first.text == "pi" or is_frequency):
                 break
         return product

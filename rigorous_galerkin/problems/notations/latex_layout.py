@@ -25,7 +25,9 @@ _WORD = (
 )
 _FONT = r"\\(?:mathrm|mathit|text|textrm|textit|textnormal|mbox|operatorname)"
 _FOREIGN = re.compile(
-    rf"(?P<skip>[%#][^{BREAKS}]*|\\(?:label|tag\*?|hspace\*?|phantom)\{{[^{{}}]*\}}"
+    r"(?P<numbering>(?:\\[;: ]|\\q?quad|~|  ) {0,8}\([0-9]{1,3}(?:\.[0-9]{1,3})?\)"
+    r"(?= {0,8}(?:[$,;.\r\n]|\\[]\\]|\\end|\Z)))"
+    rf"|(?P<skip>[%#][^{BREAKS}]*|\\(?:label|tag\*?|hspace\*?|phantom)\{{[^{{}}]*\}}"
     r"|\\(?:documentclass|usepackage)(?:\[[^\][]*\])?\{[^{}]*\}|\\(?:mathopen|allowbreak)\{\}"
     r"|\\(?:nonumber|notag|displaystyle|textstyle|limits|noindent|rm|[bB]igg?[lr]?)(?![A-Za-z])"
     r"|\\[,;:! ]|~)"
@@ -96,6 +98,9 @@ def _translated(item: Item) -> Iterator[Item]:
     kind, text, at = item[:3]
     if kind in ("begin", "stop"):
         yield mark(";", at)
+    elif kind == "numbering":
+        mend = r"remove the number of an equation, and put \cdot before a factor"
+        raise Refusal(f"ambiguous: {mend}", at + text.index("("))
     elif kind == "scientific":
         raise Refusal(r"ambiguous: write \cdot 10^{...} for a power of ten, or \cdot e", at)
     elif kind == "fence":
