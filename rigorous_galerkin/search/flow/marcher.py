@@ -37,6 +37,7 @@ _CELLS_PER_TICK = 3  # a tick stands for about the same work, however long the s
 _WIDE_SHARE = 16  # radii above one part in this many of the solution's size leave no digits
 _WIDE_SHRINKAGE = 256  # of the steps of a wide enclosure, at which it is given up
 _WRAPPED = 4  # times its linear part, at which a wide set is given up
+_STILL = 2**24  # moves in a radius
 _CRAWL_STEPS, _CRAWL_FACTOR = 300, 10**6
 _CROSSING_STRETCH, _CROSSING_ERROR = 8, 256
 # A step is held back if it spans this many decay times, and the solution moves by this share.
@@ -128,6 +129,8 @@ class Marcher(Generic[A]):
         self.orbit = orbit
         self.lengths.append(length)
         self._longest_taken = max(self._longest_taken, length)
+        if self._stands_still(length) and not orbit.finished:
+            raise Stalled(None)  # the rim of a set has met the edge of F's domain
         if not self.is_wide():
             self._length_when_wide = None
         elif self._has_wrapped() and not orbit.finished:
@@ -136,6 +139,12 @@ class Marcher(Generic[A]):
             self._length_when_wide = length
         elif _WIDE_SHRINKAGE * length < self._length_when_wide and not orbit.finished:
             raise Stalled(None)
+
+    def _stands_still(self, length: fmpq) -> bool:
+        """Whether the last step changed neither the time's digits nor, to speak of, the set."""
+        if not self._long.is_set or length * 2**self.accuracy > self.orbit.x:
+            return False
+        return min(self.blur(), default=0) > _STILL
 
     def _has_wrapped(self) -> bool:
         """Whether terms of second order have outgrown the set, so that halves would do better."""
