@@ -1,5 +1,6 @@
 """The public form of a proved bound."""
 
+import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -154,6 +155,10 @@ class Enclosure:
         return _combined(_power, self, other)
 
     def __rpow__(self, other: object) -> "Enclosure":
+        # Fraction's own ** rounds the base to a float before it asks here.
+        if isinstance(other, float) and math.ulp(other) < math.inf:
+            base, unit = Fraction(other), Fraction(math.ulp(other))
+            other = Enclosure(base - unit, base + unit)
         return _combined(_power, other, self)
 
     __radd__ = __add__

@@ -93,6 +93,18 @@ def test_a_float_stands_for_its_binary_value_and_its_decimal():
         total + math.inf
 
 
+@pytest.mark.parametrize("base", [Fraction(1, 3), 2 + Fraction(1, 10**30), Fraction(1, 10**400)])
+def test_a_fraction_as_the_base_is_not_lost_to_rounding(base):
+    power = base ** Enclosure(Fraction(1), Fraction(1))
+    assert power.lower <= base <= power.upper and power.width < 1e-14
+
+
+def test_a_long_double_past_the_range_of_doubles_is_not_infinite():
+    largest = np.finfo(np.longdouble).max
+    above = 2 * Fraction(*largest.as_integer_ratio())
+    assert Enclosure(above, above) > largest
+
+
 def test_a_comparison_answers_only_if_all_values_agree():
     rng, refused = random.Random(3), 0
     for _ in range(1000):
