@@ -16,6 +16,7 @@ _MOST_PIECES = 640
 _MOST_HALVINGS = 12  # of each range
 # The part of the spread that is tolerated on each side, and the steps that may be spent on that.
 _TIGHTENING = ((fmpq(1, 9), 6000), (fmpq(1, 20), 1000))
+_GAIN_OF_A_CUT = fmpq(1, 4)  # of a width, on each side, if there are other ranges to cut too
 _STREAK = 4  # pieces proved in a row, after which larger ones are tried again
 _STEPS_OF_A_START = 10  # what a run costs beside its steps
 _POINTS = {"middle": fmpq(1, 2), "lower ends": fmpq(0), "upper ends": fmpq(1)}
@@ -114,8 +115,10 @@ class Cover(Generic[R]):
     def _tighten(self, digits: int, slack: fmpq, budget: int) -> None:
         while self._steps < budget and (leaves := self._loosest(digits, slack)):
             tree = list(self._tree)
-            for leaf in leaves[: max(1, self._runner.width // 2)]:
-                self._split(tree, leaf)
+            for leaf, is_far in leaves[: max(1, self._runner.width // 2)]:
+                for half in self._split(tree, leaf):
+                    if is_far and self._may_split(half):
+                        self._split(tree, half)
             try:
                 self._tree = self._completed(tree)
             except NotProved:
@@ -176,16 +179,18 @@ class Cover(Generic[R]):
     def _may_split(self, leaf: _Leaf[R]) -> bool:
         return leaf.depth < _MOST_HALVINGS * len(self._axes)
 
-    def _split(self, tree: list[int | _Leaf[R]], leaf: _Leaf[R]) -> None:
+    def _split(self, tree: list[int | _Leaf[R]], leaf: _Leaf[R]) -> list[_Leaf[R]]:
         axis, place = self._axes[leaf.depth % len(self._axes)], tree.index(leaf)
         halves = [_Leaf[R](half, leaf.depth + 1, []) for half in halve(leaf.piece, axis)]
         tree[place : place + 1] = [axis, *halves]
+        return halves
 
-    def _loosest(self, digits: int, slack: fmpq) -> list[_Leaf[R]]:
-        """The leaves that overshoot, the worst first."""
+    def _loosest(self, digits: int, slack: fmpq) -> list[tuple[_Leaf[R], bool]]:
+        """The leaves that overshoot, the worst first, and whether their halves would as well."""
         leaves = [leaf for leaf in self._leaves() if self._may_split(leaf)]
         bounds = [(leaf, self._measure(run)[0]) for leaf in leaves for run in leaf.runs]
         excess = dict.fromkeys(leaves, fmpq(0))
+        far: set[_Leaf[R]] = set()
         for i in range(len(self._seen[0])):
             lo, hi = min(x[i].hi for x in self._seen), max(x[i].lo for x in self._seen)
             allowed = abs(hi - lo) * slack + max(abs(lo), abs(hi)) / 10 ** (digits + 1)
@@ -193,4 +198,7 @@ class Cover(Generic[R]):
             for leaf, bound in bounds if allowed > 0 else []:
                 overshoot = max(lo - bound[i].lo, bound[i].hi - hi) / allowed
                 excess[leaf] = max(excess[leaf], overshoot)
-        return sorted((x for x in leaves if excess[x] > 1), key=excess.__getitem__, reverse=True)
+                if (overshoot - 1) * allowed > (bound[i].hi - bound[i].lo) * _GAIN_OF_A_CUT:
+                    far.add(leaf)
+        loose = sorted((x for x in leaves if excess[x] > 1), key=excess.__getitem__, reverse=True)
+        return [(leaf, leaf in far and len(self._axes) > 1) for leaf in loose]

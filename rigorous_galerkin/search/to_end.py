@@ -1,6 +1,7 @@
 """Following one box of data to its end, with more precision each time that falls short."""
 
 from concurrent.futures import Executor
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -29,7 +30,7 @@ from .tails.finder import Finder
 from .tails.hints import Hints
 from .tails.losses import missing_bits
 from .tails.sharpen import Sharpener
-from .tails.watch import Sighting, Watch
+from .tails.watch import EarlyWatch, Precedents, Sighting, Watch
 
 _MOST_GUARD_BITS = 4096
 _MOST_ROUNDS = 6
@@ -60,10 +61,11 @@ class EndSearch:
         horizon: fmpq | None,
         hints: Hints,
         monitor: Monitor,
+        precedents: Precedents | None = None,
     ) -> None:
         self._flow, self._aim, self._horizon, self.monitor = flow, aim, horizon, monitor
         self.digits = aim.digits
-        self._hints = hints
+        self._hints, self._precedents = hints, precedents or Precedents()
         self._watch = Watch(flow, hints, self._tick)
         self._budget = Budget(len(flow.field.values), monitor.tick)
         self._guard = 16
@@ -77,13 +79,22 @@ class EndSearch:
         self._budget.renew()
         try:
             if is_point(piece):
-                return self._to_all_digits(piece)
+                return self._noted(piece, self._to_all_digits(piece))
             return self._prove(piece, self.digits, may_retry=False)
         except NotProved as failure:
             stays, is_last = self._aim.stays, failure.final or is_point(piece)
             if is_last and stays and not (stays.found or self.best) and self.furthest:
                 stays.last_look(self.furthest)
             raise
+
+    def _noted(self, piece: Piece, ending: Ending) -> Ending:
+        """Only points count, so that no piece depends on the order in which workers finish."""
+        if is_point(piece):
+            self._precedents.note(ending)
+        return ending
+
+    def _replay(self, piece: Piece, ascent: Ascent) -> Ending:
+        return self._noted(piece, replay_ascent(self._flow, piece, ascent))
 
     def _to_all_digits(self, piece: Piece) -> Ending:
         for asked in stages(self.digits):
@@ -106,8 +117,9 @@ class EndSearch:
             self._flow,
             Aim(self.digits, self._aim.singularity_digits, None, self._aim.stiff),
         )
-        find = partial(_ascent, flow.problem, flow.backward, aim, self._horizon, self._hints)
-        replay, executor = partial(replay_ascent, flow), self._aim.executor
+        known = self._horizon, self._hints, self._precedents
+        find = partial(_ascent, flow.problem, flow.backward, aim, *known)
+        replay, executor = self._replay, self._aim.executor
         return shared_runner(executor, self.run, find, Ascent, replay, self.monitor.tick)
 
     def measure(self, run: Ending) -> tuple[list[Interval], int]:
@@ -137,7 +149,9 @@ class EndSearch:
                     orbit, bits_for(digits) + self._guard, self._tick, self._aim.stiff
                 )
                 try:
-                    return self._sharpen(marcher, self._climb(marcher, may_retry), digits)
+                    if not may_retry:
+                        return self._end_of_box(marcher, digits)
+                    return self._sharpen(marcher, self._climb(marcher, None), digits, is_box=False)
                 except Stalled as stall:
                     is_stuck = previous is not None and _is_no_further(marcher.orbit, previous)
                     if is_stuck or not may_retry or self._guard > _MOST_GUARD_BITS:
@@ -145,15 +159,32 @@ class EndSearch:
             previous = marcher.orbit
             self._guard += marcher.accuracy + min(marcher.accuracy, 80)
 
-    def _climb(self, marcher: Marcher[Start], may_retry: bool) -> Sighting:
-        """March in t until a tail is proved."""
+    def _end_of_box(self, marcher: Marcher[Start], digits: int) -> Ending:
+        early = self._watch.early(self._precedents)
+        try:
+            sighting = early.sharper(self._climb(marcher, early))
+        except (Stalled, NotProved):
+            if early.best is None:
+                raise
+            sighting = early.best
+        if early.first is None or self._precedents.will_do(sighting.proof):
+            return self._sharpen(marcher, sighting, digits, is_box=True)
+        with suppress(Rejected):
+            self.best = conclude(sighting.proof)
+        self._sharpen(marcher, early.first, digits, is_box=True)
+        assert self.best is not None
+        return self.best
+
+    def _climb(self, marcher: Marcher[Start], early: EarlyWatch | None) -> Sighting:
+        """March in t until a tail is proved. Only a box of data is watched `early`."""
+        may_retry = early is None
         self._marcher, self._sharpener = marcher, None
         self.furthest = self.furthest or marcher.orbit
         # A single point that is known to blow up is followed for as long as it takes.
         may_give_up = self._horizon is None and self.best is None
         self._watch.restart(is_wide=not may_retry)
         while True:
-            if sighting := self._watch.look(marcher.orbit):
+            if sighting := (early and early.look(marcher.orbit)) or self._watch.look(marcher.orbit):
                 return sighting
             if self._aim.stays and not self.best and self._aim.stays.watch(marcher.orbit):
                 raise NotProved("the solution never ends", final=True)
@@ -165,21 +196,25 @@ class EndSearch:
                 raise self._not_proved(None, final=True)
             if may_retry and marcher.is_wide():
                 raise Stalled(None)
-            marcher.advance(self._horizon and float(arb(self._horizon - marcher.orbit.x)) * _PAST)
+            rest = None if self._horizon is None else arb(self._horizon - marcher.orbit.x)
+            marcher.advance(None if rest is None else float(rest) * _PAST)
             self._note(marcher.orbit)
 
     def _not_proved(self, stall: Stalled | None, final: bool = False) -> NotProved:
         assert self.furthest is not None
         return NotProved(explain(self.furthest.nodes(), stall, self._watch.is_at_saddle()), final)
 
-    def _sharpen(self, marcher: Marcher[Start], sighting: Sighting, digits: int) -> Ending:
+    def _sharpen(
+        self, marcher: Marcher[Start], sighting: Sighting, digits: int, is_box: bool
+    ) -> Ending:
         by, found = sighting
         digits = self._wanted(digits, isinstance(found, Fate) and found.edge is not None)
         goal, accuracy = partial(self._goal, digits=digits), marcher.accuracy
         sharpener: Sharpener | Approach
         if isinstance(by, Finder):
             assert isinstance(found, Escape)
-            sharpener = Sharpener(by, found, accuracy, goal, self._tick)
+            will_do = self._precedents.will_do if is_box else None
+            sharpener = Sharpener(by, found, accuracy, goal, self._tick, will_do)
         else:
             sharpener = Approach(by, found, marcher, goal, self._watch.look_for_chart)
         self._sharpener = sharpener
@@ -194,7 +229,7 @@ class EndSearch:
         ending = self._record(sharpener)
         if isinstance(sharpener, Approach) and sharpener.better is not None:
             marcher.accuracy = accuracy
-            return self._sharpen(marcher, sharpener.better, digits)
+            return self._sharpen(marcher, sharpener.better, digits, is_box)
         return ending
 
     def _note(self, orbit: Orbit[Start]) -> None:
@@ -225,11 +260,18 @@ class EndSearch:
 
 
 def _ascent(
-    problem: Ivp, backward: bool, aim: Aim, horizon: fmpq | None, hints: Hints, piece: Piece
+    problem: Ivp,
+    backward: bool,
+    aim: Aim,
+    horizon: fmpq | None,
+    hints: Hints,
+    precedents: Precedents,
+    piece: Piece,
 ) -> Ascent:
     """The proof for one piece, in a worker."""
     with precision(bits_for(aim.digits) + 256):
-        return EndSearch(Flow(problem, backward), aim, horizon, hints, Monitor()).run(piece).ascent
+        search = EndSearch(Flow(problem, backward), aim, horizon, hints, Monitor(), precedents)
+        return search.run(piece).ascent
 
 
 def _width(run: Ending) -> fmpq:

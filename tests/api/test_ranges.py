@@ -1,9 +1,11 @@
 from fractions import Fraction
+from itertools import product
 
 import mpmath
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
 
 import rigorous_galerkin as rg
 from tests.reference import exact
@@ -85,3 +87,40 @@ def test_solve_with_ranges_in_a_system(tmp_path):
 def test_solve_across_a_pole_between_the_ends_is_undecided():
     with pytest.raises(rg.Undecided):
         rg.solve("u' = 1/u; u(0) = [-1, 2]", until=1, digits=3)
+
+
+def test_a_box_is_trapped_before_it_has_spread(tmp_path):
+    """The times at the two corners are from runs in floats, rounded inwards."""
+    result = rg.blowup_time("y'' = 6*y^2 + t; y(0) = [0, 0.01]; y'(0) = [1, 1.01]")
+    assert_spans(verified(result, tmp_path).time, ["1.70516219", "1.69227069"], "0.25")
+    assert [(rate.kind, rate.sign) for rate in result.rates] == [("power", 1)] * 2
+
+
+def test_a_slow_passage_over_a_ranged_parameter(tmp_path):
+    def time(a):
+        return mpmath.quad(lambda u: 1 / (mpmath.exp(u) - mpmath.mpf(a) * u), [0, 1, 2, 8, 80])
+
+    result = rg.blowup_time("a = [2.45, 2.456]; u' = exp(u) - a*u; u(0) = 0")
+    assert_spans(verified(result, tmp_path).time, [time("2.45"), time("2.456")], "0.25")
+    assert [(rate.kind, rate.sign) for rate in result.rates] == [("logarithmic", 1)]
+
+
+def test_an_early_trap_loses_no_rate():
+    result = rg.blowup_time("x' = x^2 + y; y' = y^2/2 + x; x(0) = [2, 2.05]; y(0) = 1")
+    assert [(rate.kind, rate.sign) for rate in result.rates] == [("power", 1), ("logarithmic", 1)]
+
+
+def test_the_errors_of_a_spiralling_set_are_not_wrapped(tmp_path):
+    field = "x' = 1 + x^2*y - 2.5*x; y' = 1.5*x - x^2*y"
+    result = rg.solve(f"{field}; x(0) = [0.9, 0.9125]; y(0) = [0.9, 0.9125]", until=28)
+    corners = [
+        solve_ivp(
+            lambda _, u: [1 + u[0] ** 2 * u[1] - 2.5 * u[0], 1.5 * u[0] - u[0] ** 2 * u[1]],
+            *((0, 28), start, "DOP853"),
+            rtol=1e-12,
+            atol=1e-12,
+        ).y[0, -1]
+        for start in product([0.9, 0.9125], repeat=2)
+    ]
+    assert_spans(result.state["x"], list(map(float, corners)), "0.25")
+    assert verified(result, tmp_path).kind == "solve"

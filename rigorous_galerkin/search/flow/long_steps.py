@@ -12,7 +12,7 @@ from flint import arb, fmpq
 from ...core.errors import Rejected
 from ...core.flow.long_step import TubeRejected
 from ...core.flow.orbit import Orbit, Step
-from ...core.flow.propagator import MAX_ORDER
+from ...core.flow.propagator import MAX_MEMORY, MAX_ORDER
 from ...core.flow.tube import enclose
 from ...core.numerics.balls import largest, midpoint, power_of_two, upper
 from ...core.numerics.interval import Interval
@@ -33,6 +33,8 @@ _UNFRAMED_GROWTH = 4.0  # e to this power is lost to wrapping before a frame sta
 _POINT_ERROR, _SET_ERROR = 2.0**-14, 2.0**-14  # of a propagator over one cell
 _ROUNDING_BITS = 16  # radii that exceed the accuracy by more than this come from ranges
 _REMEMBERED = 256  # entries in the edges that the frame of a set keeps for its latest errors
+_NONLINEAR = 1.03  # times its linear part, from which a set keeps as many edges as it may
+_REMEMBERING_STEPS = 64  # so many edges count heavily towards the load of a certificate
 _COSTLY_ORDER, _AMPLE_REACH = 7, 8
 _METRIC_EVERY = 4
 _TOLERATED_BITS = 6  # by which a step may miss its accuracy
@@ -52,6 +54,7 @@ class LongSteps:
         self._kappa: Sequence[arb] = ()
         self._cutter, self._limit = Cutter(), 1.0
         self._growth, self._count = 0.0, 0
+        self._is_nonlinear = False
 
     def take(
         self, orbit: Orbit[A], length: fmpq | None, tolerance: Tolerance, trusts_floats: bool
@@ -148,7 +151,7 @@ class LongSteps:
             while order > _COSTLY_ORDER and _reach(cells, fit.rho) < _AMPLE_REACH:
                 cells = cells._replace(number=cells.number + 1)
                 order = self._order(sketch, cells, fit.rho)
-            memory = _REMEMBERED // len(kappa) ** 2 if order and self.is_set else 0
+            memory = self._memory(orbit) if order and self.is_set else 0
             step = Step(
                 length, fit.bits, kappa, fit.modes, fit.rho, (), cells.number, order, memory
             )
@@ -172,6 +175,15 @@ class LongSteps:
                 if cells.number > most:  # the radii are to blame, and not the length of the cells
                     raise
         raise AssertionError
+
+    def _memory(self, orbit: Orbit[Any]) -> int:
+        """Errors that leave the edges get wrapped, which matters once they add to the set."""
+        spread, entries = orbit.spread, _REMEMBERED
+        if spread.frame is not None and self._count < _REMEMBERING_STEPS:
+            pairs = zip(spread.radius, spread.frame.linear_radius())
+            self._is_nonlinear |= any(radius > _NONLINEAR * linear > 0 for radius, linear in pairs)
+            entries = MAX_MEMORY if self._is_nonlinear else entries
+        return entries // len(orbit.centre) ** 2
 
     def _order(self, sketch: Sketch, cells: Cells, rho: fmpq) -> int:
         """Of the propagator, or 0 where boxes lose little, or a frame would cost too much."""

@@ -82,6 +82,19 @@ class Finder:
                     return found
         return None
 
+    def trap_like(
+        self, weights: Weights, pivot: int, fading: tuple[int, ...], point: Point
+    ) -> Escape | None:
+        """A trap of a kind that has served other data. With more weight on what is `fading`, that
+        fades faster, and so the trap holds from further back.
+        """
+        is_repelled, found = self._is_repelled, self._trap_with(weights, pivot, point)
+        if found is None and fading:
+            heavier = tuple(2 * a if i in fading else a for i, a in enumerate(weights))
+            found = self._trap_with(self._complete(heavier, pivot), pivot, point)
+        self._is_repelled = is_repelled
+        return found
+
     def renew(self, escape: Escape, point: Point) -> Escape | None:
         """The same kind of tail, further out."""
         weights = escape.scaled.weights[:-1]

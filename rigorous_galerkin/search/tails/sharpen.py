@@ -18,12 +18,18 @@ from .chart import choose_chart
 from .finder import Finder
 
 _LEAST_ACCURACY = 30
+# A box this wide makes the chart's steps crawl, or fail at once. Its halves are cheaper.
+_BLURRED, _BLURRED_STEPS, _HOPELESS = 64, 24, 24
+_FIRST_STRETCH = 0.75  # of τ, for a box of data
 _STEPS_BETWEEN_TAILS = 300  # so that a run that is cut short keeps most of its work
 _ROUGH_STEPS, _ROUGH_LENGTH = 900, 1 / 256  # F is no function of s if τ advances this slowly
 
 
 class Sharpener:
-    """`best` always holds what is proved so far. `goal` gives the width wanted for a time."""
+    """`best` always holds what is proved so far. `goal` gives the width wanted for a time.
+
+    For a box of data, `will_do` says whether a tail is sharp enough beside those of other data.
+    """
 
     def __init__(
         self,
@@ -32,7 +38,9 @@ class Sharpener:
         accuracy: int,
         goal: Callable[[Interval], fmpq],
         tick: Callable[[], None],
+        will_do: Callable[[Escape], bool] | None = None,
     ) -> None:
+        self._will_do = will_do
         self._finder, self._first, self._accuracy, self._goal = finder, first, accuracy, goal
         self.chart = choose_chart(first)
         self._orbits = [enter_chart(first, self.chart)]
@@ -43,14 +51,26 @@ class Sharpener:
         self.obstacle: str | None = None  # to more digits, if more precision will not help
 
     def run(self) -> None:
+        if self._will_do and self._will_do(self._first):
+            return
         if self.chart.power:
             with suppress(Stalled):
                 while not self.marcher.orbit.finished:
                     self.marcher.advance()
                 self.best = self.marcher.orbit
-        else:
+        elif not self._is_blurred(_HOPELESS):
             self._approach()
             self._improve_rates()
+
+    def _is_blurred(self, parts: int) -> bool:
+        """Whether a box in a trap is over one part in `parts` of its size."""
+        if self._will_do is None or self._first.pivot is None:
+            return False
+        orbit = self.marcher.orbit
+        return bool(
+            parts * largest(orbit.spread.radius[i] for i in self._first.scaled.growing)
+            > largest(orbit.centre[i] for i in self._first.scaled.growing)
+        )
 
     def _approach(self) -> None:
         """Go on in τ, trying a new tail where the last two predict that it will do."""
@@ -58,7 +78,10 @@ class Sharpener:
         order, excess = 1.0 if found.pivot is None else 4.0, self._excess(found)
         while excess > 0 or self.best is self._first:
             tau = float(self.marcher.orbit.x)
-            may_continue = self._march(tau + max(1.0, excess / order + 0.2), found.time)
+            stretch = max(1.0, excess / order + 0.2)
+            if self._will_do:  # the clock's own spread, which sets the goal, is yet to show
+                stretch = min(stretch, max(_FIRST_STRETCH, tau))
+            may_continue = self._march(tau + stretch, found.time)
             count = len(self._orbits) - 1
             renewed = self._renew(found, count)
             # A set that has spread out may have had a better tail further back.
@@ -70,13 +93,15 @@ class Sharpener:
                 span = float(self._orbits[count].x - self._orbits[start].x)
                 order, found, start = max(1.0, (before - excess) / max(span, 1e-9)), renewed, count
                 self.best = found
+                if self._will_do and self._will_do(found):
+                    return
             if not may_continue or tau > float(self._orbits[start].x) + 64:
                 return
 
     def _march(self, target: float, known: Interval) -> bool:
         """Towards τ = target. False if there is no use in going further."""
         marcher = self.marcher
-        for _ in range(_STEPS_BETWEEN_TAILS):
+        for count in range(_STEPS_BETWEEN_TAILS):
             if (tau := float(marcher.orbit.x)) >= target:
                 break
             # An error in y at τ moves the time by only e^(−τ) as much.
@@ -87,6 +112,8 @@ class Sharpener:
                 return False
             self._orbits.append(marcher.orbit)
             if 2 * marcher.orbit.spread.radius[-1] > known.hi - known.lo:
+                return False
+            if count >= _BLURRED_STEPS and self._is_blurred(_BLURRED):
                 return False
             is_slowing = 3 * marcher.lengths[-1] < max(marcher.lengths)
             if _is_spreading(self._orbits, 100 if is_slowing else 2):
