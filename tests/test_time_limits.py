@@ -162,11 +162,11 @@ def test_it_covers_a_black_box():
 
 @pytest.mark.parametrize("on_threads", [False, True])
 def test_a_row_that_is_cut_short_is_not_kept(on_threads, monkeypatch):
-    def blowup_time(problem, **options):
+    def lifespan(problem, **options):
         return spin() if "= 2" in problem.text else finished
 
-    finished = rg.blowup_time("square")
-    monkeypatch.setattr("rigorous_galerkin.studies.sweep.blowup_time", blowup_time)
+    finished = rg.lifespan("square")
+    monkeypatch.setattr("rigorous_galerkin.studies.sweep.lifespan", lifespan)
     with ThreadPoolExecutor(1) as executor, pytest.raises(rg.Undecided, match=r"limit.*1 of 2"):
         where = {"executor": executor} if on_threads else {"jobs": 1}
         rg.sweep("square", "u(0)", [1, 2], time_limit=0.3, **where)

@@ -179,5 +179,9 @@ def test_undecided_pickles_with_what_was_proved():
         with pytest.raises(rg.Undecided) as raised:
             attempt()
         copy = pickle.loads(pickle.dumps(raised.value))
-        assert (str(copy), vars(copy)) == (str(raised.value), vars(raised.value))
+        # A Solution is equal only to itself, so it is compared by what it says.
+        first, second = (
+            (str(x), {**vars(x), "partial": x.partial.to_json()}) for x in (copy, raised.value)
+        )
+        assert first == second
         assert copy.steps > 0

@@ -39,7 +39,7 @@ def readings(value: Any) -> list[Reading] | None:
             raise OverflowError("this number is too large or too small to hold exactly")
         return [(-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)]
     if isinstance(value, Real) and hasattr(value, "as_integer_ratio"):
-        if not abs(value) < math.inf:  # isfinite would round a long double first
+        if value != value or value in (math.inf, -math.inf):  # isfinite rounds a long double
             return [float(value)]
         decimal = float.__repr__(value) if isinstance(value, float) else str(value)
         return [Fraction(*value.as_integer_ratio()), Fraction(decimal)]
