@@ -13,7 +13,7 @@ from .meaning import Meaning, Range
 from .printing import expression_node, node_text, script_text, sides
 from .singular_start import JUST_AFTER, why_not_radial
 from .statements import read_script, read_value, unknown_names
-from .syntax import Node, Script, postorder
+from .syntax import Node, Script, Statement, postorder
 from .tokens import Mistake, pointing_into
 
 
@@ -151,18 +151,23 @@ def _check_start(meaning: Meaning, field: Sequence[Expr], start: Expr, data: lis
         check(JUST_AFTER)
 
 
-def _define(script: Script, meaning: Meaning, dimension: int) -> dict[str, Range]:
-    """Bring the definitions into scope, in any order of typing. Returns those with a range."""
-    definitions = script.definitions
+def in_order(definitions: dict[str, Statement]) -> list[str]:
+    """The defined names, each after those that it uses."""
     needs = {
         name: [n.text for n in postorder(s.value) if n.op == "name" and n.text in definitions]
         for name, s in definitions.items()
     }
     try:
-        order = list(TopologicalSorter(needs).static_order())
+        return list(TopologicalSorter(needs).static_order())
     except CycleError as error:
         name = error.args[1][0]
         raise Mistake(f"{name} is defined in terms of itself", definitions[name].at) from None
+
+
+def _define(script: Script, meaning: Meaning, dimension: int) -> dict[str, Range]:
+    """Bring the definitions into scope, in any order of typing. Returns those with a range."""
+    definitions = script.definitions
+    order = in_order(definitions)
     ranged = [name for name, s in definitions.items() if s.value.op == "range"]
     meaning.names.update({name: unknown(dimension + j) for j, name in enumerate(ranged)})
     for name in order:

@@ -3,12 +3,10 @@
 Once a product has its *, the reader can no longer see that u(t - 1) looked like a delay.
 """
 
-from graphlib import CycleError, TopologicalSorter
-
 from ...core.expressions.expression import TIME, symbol
+from ...core.language.ivp import in_order
 from ...core.language.meaning import Meaning
 from ...core.language.syntax import Node, postorder
-from ...core.language.tokens import Mistake
 from .derivatives import OF_EXPRESSION
 from .items import Refusal
 from .relations import Draft
@@ -28,15 +26,7 @@ def check_names(draft: Draft) -> set[str]:
         if x.rstrip("'") in draft.unknowns
     }
     meaning = Meaning({**state, draft.time_name: TIME})
-    needs = {
-        name: [x.text for x in postorder(s.value) if x.op == "name" and x.text in definitions]
-        for name, s in definitions.items()
-    }
-    try:
-        order = list(TopologicalSorter(needs).static_order())
-    except CycleError as error:
-        name = error.args[1][0]
-        raise Mistake(f"{name} is defined in terms of itself", definitions[name].at) from None
+    order = in_order(definitions)
     for name in (name for name in order if name not in meaning.names):
         value = definitions[name].value
         is_range = value.op == "range"
