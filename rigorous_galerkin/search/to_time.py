@@ -46,7 +46,7 @@ class TimeSearch:
         self._until, self._stiff, self._executor = until, stiff, executor
         self._flow, self.digits, self.monitor = flow, digits, monitor
         self._end = None if until is flow.problem.start else flow.elapsed_until(until)
-        self._guard = 24 + min(digits, _CHEAP_DIGITS) // 4
+        self._guard = 24 + min(digits, _CHEAP_DIGITS) // 8
         self._watch: Watch | None = None
         self.has_seen_end = False
         self.furthest: Orbit[Start] | None = None

@@ -56,14 +56,22 @@ class Ellipse:
         tail = 2 * self.defect * self.rho ** (1 - n) / (self.rho - 1)
         return tail + n * (eta + tail)
 
-    def errors(self, n: int, eta: arb, q: arb) -> tuple[arb, arb]:
-        """Bounds on ‖u − U‖ over the step and at its end, if no error grows by over e^q."""
-        rho, growth = self.rho, q.exp()
-        uniform = growth * self.residual(n, eta)
+    def errors(self, n: int, eta: arb, q: arb, start: arb | None = None) -> tuple[arb, arb]:
+        """Bounds on e = u − U over the step, and on e(1) − Φ·e(0), if ‖e(0)‖ ≤ start and no error
+        grows by over e^q. Φ is the propagator along U.
+
+        A short step has no `start`. It keeps cruder bounds, which old certificates claim exactly.
+        """
+        rho, growth, residual = self.rho, q.exp(), self.residual(n, eta)
+        uniform = growth * (residual if start is None else residual + start)
         # Schwarz's lemma bounds what the linearisation along U leaves out.
         quadratic = self.slope * uniform * uniform / _CLEARANCE
         # No point of the ellipse is further from σ = 1 than its left vertex.
         propagator = (self.slope * (rho + 1 / rho + 2) / 4).exp()
+        if start is not None:
+            quadratic /= growth  # e and Φ(1, σ) share the growth between them
+            # Nor is any further from [0, 1] than its top.
+            propagator = _least(propagator, growth * (self.slope * (rho - 1 / rho) / 4).exp())
         quadrature = gauss_error(n, rho) * propagator * self.defect
         return uniform, growth * (eta + quadratic) + quadrature
 
@@ -137,9 +145,9 @@ class Defect:
     eta: arb
     ellipse: Ellipse
 
-    def errors(self, q: arb) -> tuple[arb, arb]:
+    def errors(self, q: arb, start: arb | None = None) -> tuple[arb, arb]:
         with precision(CRUDE_BITS):
-            uniform, final = self.ellipse.errors(self.n, self.eta, q)
+            uniform, final = self.ellipse.errors(self.n, self.eta, q, start)
         require(uniform <= _CLEARANCE, "the error stays where F is analytic, ‖u − U‖ ≤ κ/8")
         return uniform, final
 

@@ -40,6 +40,7 @@ class Step(Witness):
     cells: int = field(default=0, metadata=FORMAT_2)  # none: one tube holds the whole step
     order: int = field(default=0, metadata=FORMAT_2)  # of the propagator; none: no frame
     memory: int = field(default=0, metadata=FORMAT_2)  # cells whose errors the frame keeps apart
+    parts: int = field(default=0, metadata=FORMAT_2)  # of the propagator of a thin step
     stiff: bool = field(default=False, metadata=FORMAT_2)
     basis: tuple[tuple[fmpq, ...], ...] = field(default=(), metadata=FORMAT_2)  # of a stiff step
     radial: bool = field(default=False, metadata=FORMAT_2)  # from a pole at the start
@@ -179,7 +180,7 @@ def _cross(window: Window, k: Interval, spread: Spread, step: Step) -> Arrival:
     path = Path(window, k, measure_defect(window, step.modes, step.rho), step.cells)
     if step.stiff:
         return stiff_step(path, spread, step.basis)
-    return long_step(path, spread, step.order, step.memory)
+    return long_step(path, spread, step.order, step.memory, step.parts)
 
 
 def _short_step(tube: Tube, spread: Spread, step: Step) -> Arrival:

@@ -49,17 +49,17 @@ class Path:
         start, k = self.window.times.lo, self._k
         return Interval(start + k.lo * cell / self.cells, start + k.hi * (cell + 1) / self.cells)
 
-    def places(self, points: Sequence[arb]) -> list[arb]:
-        """2σ − 1 at these values of s in the first cell, then in the second, and so on."""
-        cells = self.cells
-        return [(s + (2 * cell + 1 - cells)) / cells for cell in range(cells) for s in points]
-
-    def at(self, points: Sequence[arb]) -> list[list[arb]]:
+    def at(self, points: Sequence[arb], parts: int) -> list[list[arb]]:
         """A column of times, and one for each component of U, at the `places` of the points."""
-        places, half = self.places(points), self.window.k / 2
-        middle, offsets = self._start + half, self._offsets.at(places)
+        where, half = places(points, parts), self.window.k / 2
+        middle, offsets = self._start + half, self._offsets.at(where)
         states = ([c + u for u in column] for c, column in zip(self.window.centre, offsets))
-        return [[middle + half * x for x in places], *states]
+        return [[middle + half * x for x in where], *states]
+
+
+def places(points: Sequence[arb], parts: int) -> list[arb]:
+    """2σ − 1 at these values of s in the first of the equal parts, then in the next, and so on."""
+    return [(s + (2 * part + 1 - parts)) / parts for part in range(parts) for s in points]
 
 
 class Polynomials:
@@ -78,9 +78,9 @@ class Polynomials:
                 arb_poly([widen(row[0], rest), *row[1:]]) for row, rest in zip(rows, rests)
             ]
 
-    def at(self, places: Sequence[arb]) -> list[list[arb]]:
+    def at(self, where: Sequence[arb]) -> list[list[arb]]:
         with precision(self._bits):
-            return [list(map(polynomial, places)) for polynomial in self._polynomials]
+            return [list(map(polynomial, where)) for polynomial in self._polynomials]
 
 
 def _size(series: Sequence[arb], negligible: arb) -> int:

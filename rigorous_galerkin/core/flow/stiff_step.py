@@ -12,8 +12,8 @@ from flint import arb, arb_mat, fmpq
 from ..errors import require
 from ..numerics.balls import CRUDE_BITS, largest, precision, upper, widen
 from .frame import Frame, ball_column, inverse, magnitudes
-from .path import Arrival, Path, Polynomials
-from .propagator import MAX_DIMENSION
+from .linearisation import MAX_DIMENSION
+from .path import Arrival, Path, Polynomials, places
 from .spread import Spread
 from .tube import Cell, Chain, Window, enclose
 
@@ -77,8 +77,10 @@ def stiff_step(path: Path, spread: Spread, basis: Sequence[Sequence[fmpq]]) -> A
         residual = defect.ellipse.residual(defect.n, defect.eta) / path.cells
         forcing = gauge.sizes(Spread(tuple(upper(residual * weight) for weight in kappa)))
         sizes = gauge.sizes(spread)
-        rates = Polynomials([du for _, du in defect.series], kappa).at(path.places([arb(0, 1)]))
-        for cell, (middle, rate) in enumerate(zip(zip(*path.at([arb(0)])[1:]), zip(*rates))):
+        derivative = Polynomials([du for _, du in defect.series], kappa)
+        rates = derivative.at(places([arb(0, 1)], path.cells))
+        middles = path.at([arb(0)], path.cells)[1:]
+        for cell, (middle, rate) in enumerate(zip(zip(*middles), zip(*rates))):
             moves = (du.abs_upper() / (2 * path.cells) for du in rate)
             box = tuple(widen(u, move + w) for u, move, w in zip(middle, moves, kappa))
             cells.append(Cell(path.times(cell), box))

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from flint import arb, arb_mat, ctx, fmpq, fmpq_poly
+from flint import arb, arb_mat, fmpq, fmpq_poly
 
 from .balls import CRUDE_BITS, precision
 
 Scheme: TypeAlias = Literal["cG", "dG"]
-_ROUNDED_BITS = (128, 512)
 
 
 @cache
@@ -76,31 +75,26 @@ class NodeTable:
             rows = [_recurrence(n - 1, 2 * node - 1) for node in nodes[n // 2 :]]
         with precision(bits):
             self.nodes = [+node for node in nodes]
-            self._even = arb_mat([row[0::2] for row in rows]) * 1  # rounded; a node in each row
-            self._odd = arb_mat([row[1::2] for row in rows]) * 1
-        self.n, self._bits = n, bits
-        self._rounded: dict[int, tuple[arb_mat, arb_mat]] = {}
-
-    def _matrices(self) -> tuple[arb_mat, arb_mat]:
-        """A product at a low precision is far faster with a copy that is rounded to that."""
-        bits = next((bits for bits in _ROUNDED_BITS if ctx.prec <= bits), self._bits)
-        if 2 * bits > self._bits:
-            return self._even, self._odd
-        if bits not in self._rounded:
-            with precision(bits):
-                self._rounded[bits] = self._even * 1, self._odd * 1
-        return self._rounded[bits]
+            # Rounded, with a column for each node of the right half.
+            self.halves = tuple(
+                arb_mat([row[p::2] for row in rows]).transpose() * 1 for p in (0, 1)
+            )
+        self.n, self.bits = n, bits
 
     def evaluate(self, series: Sequence[Sequence[arb]]) -> list[list[arb]]:
         """The values of each series of degree at most n. P_n is 0 at every node."""
-        even, odd = (
-            (
-                matrix * arb_mat([list(c[parity : self.n : 2]) for c in series]).transpose()
-            ).transpose()
-            for parity, matrix in enumerate(self._matrices())
-        )
-        left, right, half = (even - odd).entries(), (even + odd).entries(), self.n // 2
-        return [left[i : i + half][::-1] + right[i : i + half] for i in range(0, len(left), half)]
+        return values_by_parity(self.halves, series)
+
+
+def values_by_parity(halves: Sequence[Any], series: Sequence[Sequence[Any]]) -> list[list[Any]]:
+    """From the even and the odd P_j at the right half of the nodes, in any kind of matrix."""
+    half = halves[0].nrows()
+    even, odd = (
+        type(matrix)([list(c[parity : 2 * half : 2]) for c in series]) * matrix
+        for parity, matrix in enumerate(halves)
+    )
+    left, right = (even - odd).entries(), (even + odd).entries()
+    return [left[i : i + half][::-1] + right[i : i + half] for i in range(0, len(left), half)]
 
 
 _small_table = lru_cache(maxsize=128)(NodeTable)

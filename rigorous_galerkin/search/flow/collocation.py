@@ -7,32 +7,34 @@ the table of Legendre values are taken at a low precision.
 
 import math
 from collections.abc import Sequence
-from operator import mul, sub
+from operator import add, mul
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import arb, ctx, fmpq, fmpz
 
 from ...core.expressions.ball_arithmetic import BALLS
 from ...core.flow.defect import Series, legendre_series
 from ...core.numerics.balls import CRUDE_BITS, binary_exponent, largest, power_of_two, precision
 from ...core.numerics.legendre import node_table
 from .linear import Floats as Floats
-from .linear import diverged, float_tables, solver
+from .linear import diverged, solver
 from .sketch import Sketch, as_floats
+from .transform import at_nodes, rounded_tables
 
 Columns = list[list[arb]]
 _MANTISSA_BITS = 60
-_FLOAT_GAIN = 40  # bits that one solution in floats is expected to gain
-_SURE_GAIN = 26  # and what it is trusted to gain, unseen
+_FLOAT_GAIN = 46  # bits that one solution in floats is expected to gain
+_SURE_GAIN = 36  # and what it is trusted to gain, unseen
 _SPARE_BITS = 8
+_REUSED_BITS = 160  # from here on, the solutions in floats repay an inverse
 _GUARD_BITS = 40
 
 
 class _Modes(NamedTuple):
     """Mode j of the i-th moving unknown is mantissas[i][j]·2^exponent of its units."""
 
-    mantissas: list[list[int]]
+    mantissas: list[list[fmpz]]
     exponent: int
 
     @staticmethod
@@ -41,13 +43,17 @@ class _Modes(NamedTuple):
         if not math.isfinite(size):
             raise diverged()
         shift = _MANTISSA_BITS - math.frexp(size)[1]
-        return _Modes(np.rint(np.ldexp(modes.T, shift)).astype(np.int64).tolist(), exponent - shift)
+        rows = np.rint(np.ldexp(modes.T, shift)).astype(np.int64).tolist()
+        return _Modes([list(map(fmpz, row)) for row in rows], exponent - shift)
 
     def plus(self, other: "_Modes") -> "_Modes":
-        lowest = min(self.exponent, other.exponent)
-        a, b = self.exponent - lowest, other.exponent - lowest
-        rows = zip(self.mantissas, other.mantissas)
-        return _Modes([[(x << a) + (y << b) for x, y in zip(*row)] for row in rows], lowest)
+        if other.exponent > self.exponent:
+            return other.plus(self)
+        scale, rows = (
+            fmpz(1) << self.exponent - other.exponent,
+            zip(self.mantissas, other.mantissas),
+        )
+        return _Modes([[x * scale + y for x, y in zip(*row)] for row in rows], other.exponent)
 
 
 class Collocation:
@@ -70,7 +76,7 @@ class Collocation:
 
     def series(self) -> Series:
         """The Legendre series of U and U', without the noise."""
-        noise = 1 << max(0, _SPARE_BITS - self._level - self._modes.exponent)
+        noise = fmpz(1) << max(0, _SPARE_BITS - self._level - self._modes.exponent)
         series = [legendre_series([arb(0)] * self._n)] * self._sketch.pattern.size
         for i, unit, mantissas in zip(self._moving, self._units, self._modes.mantissas):
             unit *= power_of_two(self._modes.exponent)
@@ -83,17 +89,16 @@ class Collocation:
         once it has `until` bits.
         """
         full, self._table = ctx.prec, node_table(n, ctx.prec)
+        self._is_reused = bits > _REUSED_BITS
         if n != self._n:
             self._resize(n)
         previous, wasted = -math.inf, 0
         while self._moving and self._level < until:
-            goal = bits
-            while goal > 2 * self._level - _SPARE_BITS and goal > 2 * _FLOAT_GAIN:
-                goal = goal // 2 + _SPARE_BITS
-            goal = max(goal, min(bits, self._level + _SURE_GAIN))
+            goal = self._next_goal(bits, until)
             with precision(max(CRUDE_BITS, min(full, full - bits + goal + _FLOAT_GAIN))):
                 defect = self._defect(goal - self._level > _FLOAT_GAIN)
-            size = largest(largest(x.mid() for x in r) * w for r, w in zip(defect, self._weights))
+            sizes = [largest(map(arb.mid, column)) for column in defect]
+            size = largest(map(mul, sizes, self._weights))
             if not size.is_finite():
                 raise diverged()
             level = bits if size.is_zero() else -binary_exponent(size)
@@ -105,42 +110,58 @@ class Collocation:
             wasted += level < previous + _SPARE_BITS
             if wasted > 2 or (wasted and level < 0):
                 raise diverged()
-            wanted = max(1, min(goal - level, level) if self._slopes else 1)
-            self._modes = self._modes.plus(self._solve(defect, wanted))
+            most = bits if self._sketch.pattern.is_affine else level
+            wanted = max(1, min(goal - level, most) if self._slopes else 1)
+            exponent = binary_exponent(largest(sizes))
+            scale = power_of_two(-exponent)
+            defect = [[x * scale for x in column] for column in defect]
+            with np.errstate(all="ignore"):
+                self._modes = self._modes.plus(self._solve(defect, exponent, wanted))
             gain = wanted if wanted > self._gain else min(_SURE_GAIN, max(level, 0))
             previous, self._level = level, level + gain
             if self._level >= bits and not doubts:
                 return
 
+    def _next_goal(self, bits: int, until: float) -> int:
+        """A round doubles the bits, or gains any number if F is affine in u."""
+        goal = bits
+        if self._sketch.pattern.is_affine:
+            goal = int(min(bits, until))
+        else:
+            while goal > 2 * self._level - _SPARE_BITS and goal > 2 * _FLOAT_GAIN:
+                goal = goal // 2 + _SPARE_BITS
+        return max(goal, min(bits, self._level + _SURE_GAIN))
+
     def _resize(self, n: int) -> None:
         mantissas, exponent = self._modes
-        self._modes = _Modes([(m + [0] * n)[:n] for m in mantissas], exponent)
+        self._modes = _Modes([(m + [fmpz(0)] * n)[:n] for m in mantissas], exponent)
         self._n, self._level = n, min(self._level, self._sketch.bits)
-        self._tables, self._is_settled = float_tables(n, self._sketch.damped), False
+        self._tables = rounded_tables(n, self._table.bits, self._sketch.damped)
+        self._is_settled = False
         self._slopes: Columns = []
         if self._moving and len(self._sketch.rates) == n:
-            self._factor(self._sketch.slopes, is_reused=False)
+            self._factor(self._sketch.slopes)
 
-    def _factor(self, slopes: Floats, is_reused: bool) -> None:
-        self._solver = solver(self._sketch.pattern, slopes, self._tables.integrate, is_reused)
+    def _factor(self, slopes: Floats) -> None:
+        self._solver = solver(self._sketch.pattern, slopes, self._tables.integrate, self._is_reused)
         self._is_settled = True
 
-    def _at_nodes(self, modes: _Modes) -> tuple[Columns, Columns]:
-        """U − centre and U', in units of 2^exponent."""
+    def _at_nodes(self, modes: _Modes) -> tuple[Columns, Columns, int]:
+        """U − centre and U', in units of 2^exponent, and that exponent."""
         series = []
         for mantissas in modes.mantissas:
             offset, rate = legendre_series(mantissas)
             offset[-2] += mantissas[-1] if self._sketch.damped else 0
             series += [offset, rate]
-        nodal = self._table.evaluate(series)
-        return nodal[0::2], nodal[1::2]
+        nodal, exponent = at_nodes(self._table, series)
+        return nodal[0::2], nodal[1::2], modes.exponent + exponent
 
     def _defect(self, with_slopes: bool) -> Columns:
         """R at the nodes, in the sketch's units."""
         window, units, n = self._sketch.window, self._sketch.units, self._n
         field, k, start = window.field, window.k, arb(window.times.lo)
-        tiny, (offsets, rates) = power_of_two(self._modes.exponent), self._at_nodes(self._modes)
-        states = [[c] * n for c in window.centre]
+        offsets, rates, exponent = self._at_nodes(self._modes)
+        tiny, states = power_of_two(exponent), [[c] * n for c in window.centre]
         for i, column in zip(self._moving, offsets):
             c, unit = window.centre[i], units[i] * tiny
             states[i] = [c + unit * x for x in column]
@@ -155,33 +176,26 @@ class Collocation:
                 floats = as_floats(slopes, factors).reshape(n, len(factors))
                 if not np.isfinite(floats).all():
                     raise diverged()
-                self._factor(floats, is_reused=with_slopes)
+                self._factor(floats)
             if with_slopes:
                 inner = self._sketch.pattern.inner
                 self._slopes = [[x * factors[e] for x in slopes[e]] for e in inner] or [[]]
         parts = ((k / units[i], outputs[i], column) for i, column in zip(self._moving, rates))
         return [[f * a - tiny * z for f, z in zip(values, zs)] for a, values, zs in parts]
 
-    def _solve(self, defect: Columns, bits: int) -> _Modes:
-        """The modes of δ, to `bits`, where δ' = J·δ + R at the nodes."""
+    def _solve(self, defect: Columns, exponent: int, bits: int) -> _Modes:
+        """The modes of δ, to `bits`, where δ' = J·δ + R at the nodes. R is `defect`·2^exponent,
+        and `defect` is in the range of floats.
+        """
         if bits <= self._gain:
-            exponent = max(
-                (
-                    binary_exponent(x)
-                    for r in defect
-                    for x in r[:: 1 + self._n // 8]
-                    if x.mid() != 0
-                ),
-                default=0,
-            )
-            floats = as_floats(defect, [power_of_two(-exponent)] * len(defect))
-            with np.errstate(all="ignore"):
-                return _Modes.of(self._tables.to_modes @ self._solver(floats), exponent)
+            floats = np.array([list(map(float, column)) for column in defect]).T
+            return _Modes.of(self._tables.to_modes @ self._solver(floats), exponent)
         half = -(-bits // self._gain) // 2 * self._gain
-        first, pattern = self._solve(defect, half), self._sketch.pattern
+        first, pattern = self._solve(defect, exponent, half), self._sketch.pattern
         with precision(bits + _GUARD_BITS):
-            tiny, (offsets, changes) = power_of_two(first.exponent), self._at_nodes(first)
+            offsets, changes, lower = self._at_nodes(first)
+            scale = power_of_two(exponent - lower)
+            rest = [[r * scale - z for r, z in zip(*pair)] for pair in zip(defect, changes)]
             for a, b, slopes in zip(pattern.inner_rows, pattern.inner_columns, self._slopes):
-                changes[a] = list(map(sub, changes[a], map(mul, slopes, offsets[b])))
-            rest = [[r - tiny * z for r, z in zip(*pair)] for pair in zip(defect, changes)]
-        return first.plus(self._solve(rest, bits - half))
+                rest[a] = list(map(add, rest[a], map(mul, slopes, offsets[b])))
+        return first.plus(self._solve(rest, lower, bits - half))

@@ -11,12 +11,15 @@ from ...core.flow.defect import MAX_TABLE_BITS, Ellipse, Series, bound_on_ellips
 from ...core.flow.tube import Window, row_sums
 from ...core.numerics.balls import CRUDE_BITS, precision
 
-_RHOS = (3, 4, 5, 6, 8, 11, 16, 23, 32, 64, *(1 << e for e in range(7, 40, 2)))
+_RHOS = (fmpq(2), fmpq(5, 2), *map(fmpq, (3, 4, 5, 6, 8, 11, 16, 23, 32, 64)))
+_RHOS += tuple(fmpq(1 << e) for e in range(7, 40, 2))
+A,B=23,6
 FIRST_RHO = fmpq(8)
 _MOST_NODES = 520
-_LEEWAY = 1.35  # by which a step may exceed the nodes that it aims at
-_WARINESS = 1.15  # the full polynomial ranges wider than its sketch
+_LEEWAY = 1.6  # by which a step may exceed the nodes that it aims at
+_WARINESS = 0.15  # the full polynomial ranges wider than its sketch
 _TAME_BITS = 22
+_MOST_DOUBLINGS = 6
 _LOW_RHO = 4  # up to here, a larger one is always tried
 _LARGEST_SWING = 1e100
 _CLEARANCE_BITS = 10  # by which the uniform error stays below κ
@@ -33,16 +36,25 @@ class Demand(NamedTuple):
         """About where longer steps stop paying for their nodes."""
         by_memory = math.isqrt(MAX_TABLE_BITS // (2 * working_bits))
         # A stiff step gains a factor ϱ from each node, and the others gain ϱ².
-        best = 24 + self.bits / 2.5 if self.is_stiff else 17 + self.bits / 6
+        best = 24 + self.bits / 2.5 if self.is_stiff else A + self.bits / B
         return int(min(best, min(_MOST_NODES, by_memory) / _LEEWAY))
 
     def most_nodes(self, working_bits: int) -> int:
         return int(self.best_nodes(working_bits) * _LEEWAY) // 2 * 2
 
+    def room(self, nodes: float, aim: float) -> float:
+        """The factor by which a step may grow, from needing `nodes` to needing `aim`.
+
+        The bits that a node gains follow log ϱ, and ϱ falls about as the step grows.
+        """
+        bits = (self.bits + _TAME_BITS) / (2 - self.is_stiff)
+        return float(2 ** min(_MOST_DOUBLINGS, bits / nodes - bits / aim))
+
 
 class Plan(NamedTuple):
     rho: fmpq
     nodes: float
+    slope: float  # k·D_uF over the ellipse
     swing: float  # by how much k·D_uF varies over the ellipse, in the window's norm
 
 
@@ -61,22 +73,26 @@ def plan_step(
     """
     failure: Rejected = Rejected("not proved: a small error, at any degree")
 
-    ellipses: dict[int, Ellipse] = {}
+    plans: dict[int, Plan] = {}
 
     def nodes_for(index: int) -> float:
         nonlocal failure
+        rho = _RHOS[index]
         try:
-            ellipses[index] = bound_on_ellipse(window, series, fmpq(_RHOS[index]))
-            return _nodes_needed(ellipses[index], demand)
+            ellipse = bound_on_ellipse(window, series, rho)
         except DomainError as error:
             failure = error
             return math.inf
+        swing = window.k * window.norm(row_sums(window.field, ellipse.swings, window.kappa))
+        sizes = (min(float(size), _LARGEST_SWING) for size in (ellipse.slope, swing))
+        plans[index] = Plan(rho, _nodes_needed(ellipse, swing, demand), *sizes)
+        return plans[index].nodes
 
-    best = _RHOS.index(int(previous))
+    best = _RHOS.index(previous)
     fewest = nodes_for(best)
     # If the nodes are about those that this ϱ needs for any F, a larger one is likely to be better.
     is_tame = (
-        fewest * math.log2(_RHOS[best]) * (2 - demand.is_stiff) < demand.bits * 1.15 + _TAME_BITS
+        fewest * math.log2(float(previous)) * (2 - demand.is_stiff) < demand.bits * 1.15 + _TAME_BITS
     )
     directions = (1, -1) if is_tame else (-1, 1)
     for direction in directions if fewest > enough else (1,) * (_RHOS[best] <= _LOW_RHO):
@@ -90,11 +106,10 @@ def plan_step(
             break
     if fewest == math.inf:
         raise failure
-    swing = window.k * window.norm(row_sums(window.field, ellipses[best].swings, window.kappa))
-    return Plan(fmpq(_RHOS[best]), fewest, min(float(swing), _LARGEST_SWING))
+    return plans[best]
 
 
-def _nodes_needed(ellipse: Ellipse, demand: Demand) -> float:
+def _nodes_needed(ellipse: Ellipse, swing: arb, demand: Demand) -> float:
     """The errors fall geometrically with the nodes, so one correction of a guess is enough."""
     with precision(CRUDE_BITS):
         gain = math.log2(float(ellipse.rho))
@@ -102,8 +117,8 @@ def _nodes_needed(ellipse: Ellipse, demand: Demand) -> float:
             n = max(2, round(demand.bits / gain))
             return max(2, n + (_log2(ellipse.residual(n, arb(0))) + demand.bits + 2) / gain)
         n = max(2, round(demand.bits / gain / 2) + 1)
-        wary = replace(ellipse, slope=ellipse.slope * _WARINESS)
-        uniform, final = wary.errors(n, arb(0), arb(demand.growth))
+        wary = replace(ellipse, slope=ellipse.slope + swing.min(ellipse.slope) * _WARINESS)
+        uniform, final = wary.errors(n, arb(0), arb(demand.growth), arb(0))
         excess = max((_log2(final) + demand.bits + 1) / 2, _log2(uniform) + _CLEARANCE_BITS)
         return max(2, n + excess / gain)
 

@@ -12,23 +12,24 @@ from ...core.flow.orbit import MAX_BITS
 from ...core.flow.tube import Window
 from ...core.numerics.balls import CRUDE_BITS, binary_exponent, precision
 from .collocation import Collocation
-from .degree import FIRST_RHO, Demand, plan_step, round_nodes
+from .degree import FIRST_RHO, Demand, Plan, plan_step, round_nodes
 from .sketch import Sketch
 
 GUARD_BITS = 24
 _LEAST_BITS = 14  # of a step's accuracy, relative to its tube
 _STIFF_BITS = 12  # the noise in the last modes must stay small on the ellipse
-_COSTLY_BITS = 150  # from here on, the plan is checked before the work is finished
-_VERY_COSTLY_BITS = 600  # from here on, every step looks for a better ellipse
-_FIRST_BOLDNESS, _MOST_BOLDNESS = 1.02, 1.25
-_EXPLORE_EVERY = 5
+COSTLY_BITS = 150  # from here on, the plan is checked before the work is finished
+_VERY_COSTLY_BITS = 600  # from here on, a table is dearer than a step
+_FIRST_BOLDNESS, _MOST_BOLDNESS = 1.08, 1.25
+_EXPLORE_EVERY, _SAME_LENGTH = 5, 1.15  # steps, and a factor
 _KEPT_TABLE, _KEPT_LARGE_TABLE = 1.25, 1.4  # times the nodes needed: a table is still used
-_LEAST_RHO = 3.0  # ϱ falls about as the step grows, and below 3 no ellipse is tried
-_RESPONSE = 1.6  # the power of the spare nodes by which the length grows
+_LEAST_RHO = 2.3  # ϱ falls about as the step grows, and below 3 no ellipse is tried
+_WORTH_STRETCHING = 1.3
+_CAUTION, _FULL, _NEARLY = 0.5, 0.98, 0.85
 
 
-class TooLong(Rejected):
-    """A step that is `factor` times as long is likely to do."""
+class WrongLength(Rejected):
+    """A step that is `factor` times as long is likely to do, or to do better."""
 
     def __init__(self, reason: str, factor: float) -> None:
         super().__init__(reason)
@@ -38,7 +39,7 @@ class TooLong(Rejected):
 class Fit(NamedTuple):
     bits: int
     modes: tuple[tuple[fmpq, ...], ...]
-    rho: fmpq
+    plan: Plan
 
 
 def bits_wanted(kappa: Sequence[arb], allowed: Sequence[arb]) -> int:
@@ -52,15 +53,16 @@ class Fitter:
 
     def __init__(self, accuracy: int) -> None:
         self.bits, self.nodes, self.room = min(MAX_BITS, accuracy + 2 * GUARD_BITS), 0, 1.0
-        self._rho, self._count, self._accuracy = FIRST_RHO, 0, accuracy
-        self._extra_bits, self.swing = 0, 0.0
+        self._last_plan, self._count, self._accuracy = Plan(FIRST_RHO, 0, 0, 0), 0, accuracy
+        self._extra_bits, self._explored_length = 0, arb.pos_inf()
         self._boldness = _FIRST_BOLDNESS  # the nodes that were needed, over those the sketch showed
 
     def raise_precision(self) -> None:
         """For when cancellation in F has spoilt a step."""
         self._extra_bits = min(2 * self._extra_bits + 16, self._accuracy + 64)
 
-    def start(self, sketch: Sketch, window: Window, demand: Demand) -> Fit:
+    def start(self, sketch: Sketch, window: Window, demand: Demand, stretch: float = 1.0) -> Fit:
+        """It refuses a costly step that should be longer, by a factor of up to `stretch`."""
         self._window, self._demand, self._count = window, demand, self._count + 1
         self._goal = demand.bits + math.ceil(demand.growth / math.log(2)) + 3
         self._goal += _STIFF_BITS * demand.is_stiff
@@ -71,18 +73,25 @@ class Fitter:
         self._offset = max(self._offset, sketch.lost_bits + units)
         bits = self._goal + self._offset + GUARD_BITS + self._extra_bits
         self.bits = max(CRUDE_BITS, min(MAX_BITS, bits))
-        is_costly = demand.bits > _COSTLY_BITS or demand.is_stiff
+        is_costly = demand.bits > COSTLY_BITS or demand.is_stiff
+        is_new = not _SAME_LENGTH > window.k / self._explored_length > 1 / _SAME_LENGTH
         explores = self._count % _EXPLORE_EVERY == 1 or demand.bits > _VERY_COSTLY_BITS
+        explores |= is_new and demand.bits > COSTLY_BITS
+        if explores:
+            self._explored_length = window.k
         self._plan(sketch.series(), explores, self._boldness if is_costly else 1.0)
+        if is_costly and (factor := min(stretch, self.room)) > _WORTH_STRETCHING:
+            raise WrongLength("the step is far too short", factor)
         self._polynomial = Collocation(sketch, window.kappa)
-        if is_costly:  # half the bits of a cG step show all the modes that count on the ellipse
+        # Half the bits of a cG step show all the modes that count on the ellipse.
+        if is_costly and (explores or demand.is_stiff):
             with precision(self.bits):
                 self._polynomial.refine(
                     self.nodes, self._goal, until=self._goal // (2 - demand.is_stiff)
                 )
-            guess = self._needed
+            guess = self._last_plan.nodes
             self._plan(self._polynomial.series(), explores=False)
-            self._boldness = min(_MOST_BOLDNESS, max(1.0, self._needed / guess))
+            self._boldness = min(_MOST_BOLDNESS, max(1.0, self._last_plan.nodes / guess))
         return self._refined(doubts=False)
 
     def again(self) -> Fit:
@@ -93,21 +102,22 @@ class Fitter:
     def _refined(self, doubts: bool) -> Fit:
         with precision(self.bits):
             self._polynomial.refine(self.nodes, self._goal, doubts)
-        return Fit(self.bits, self._polynomial.modes(), self._rho)
+        return Fit(self.bits, self._polynomial.modes(), self._last_plan)
 
     def _plan(self, series: Series, explores: bool, margin: float = 1.0) -> None:
         best, most = self._demand.best_nodes(self.bits), self._demand.most_nodes(self.bits)
         enough = 0 if explores else best
         with precision(CRUDE_BITS + self._offset):
-            plan = plan_step(self._window, series, self._demand, self._rho, enough)
-        rho, nodes, self.swing = plan
-        self._needed, nodes = nodes, nodes * margin
-        self.room = (best / nodes) ** _RESPONSE
+            plan = plan_step(self._window, series, self._demand, self._last_plan.rho, enough)
+        nodes = plan.nodes * margin
+        # A table that is at hand may as well be used in full.
+        self.room = self._demand.room(nodes, max(best, min(most, self.nodes) * _FULL))
         if nodes > best / 2:  # else ϱ is low only because a larger one would save nothing
-            self.room = min(self.room, float(rho) / _LEAST_RHO)
+            self.room = min(self.room, float(plan.rho) / _LEAST_RHO)
         if nodes > most:
-            raise TooLong("not proved: a small error, at any degree", math.sqrt(self.room))
-        self._rho = rho
+            raise WrongLength("not proved: a small error, at any degree", self.room**_CAUTION)
+        self._last_plan = plan
         kept = _KEPT_LARGE_TABLE if self._demand.bits > _VERY_COSTLY_BITS else _KEPT_TABLE
         if not nodes <= self.nodes <= min(nodes * kept + 2, most):
-            self.nodes = min(round_nodes(nodes), most)
+            # The steps to come aim at `best`, so its table will be needed anyway.
+            self.nodes = min(round_nodes(best if _NEARLY * best < nodes < best else nodes), most)

@@ -13,8 +13,6 @@ from numpy.typing import NDArray
 from ...core.errors import Rejected
 from ...core.expressions.expression import TIME, ZERO
 from ...core.expressions.field import Field
-from ...core.numerics.balls import CRUDE_BITS
-from ...core.numerics.legendre import gauss_rule
 
 Floats = NDArray[np.float64]
 Solver = Callable[[Floats], Floats]
@@ -36,14 +34,22 @@ class Tables(NamedTuple):
 @lru_cache(maxsize=32)
 def float_tables(n: int, damped: bool) -> Tables:
     """If `damped`, F sees the dG solution, which differs from U by its last mode."""
-    x = np.array([float(2 * s - 1) for s in gauss_rule(n, CRUDE_BITS)[0]])
-    values = np.polynomial.legendre.legvander(x, n)
-    legendre = values[:, :n]
+    j = np.arange(1, n)  # the nodes are the eigenvalues of the recurrence's matrix
+    x = np.linalg.eigvalsh(np.diag(j / np.sqrt(4 * j * j - 1), -1))
+    rows = [np.ones(n), x]
+    for i in range(1, n - 1):
+        rows.append((x * rows[i] * (2 * i + 1) - rows[i - 1] * i) / (i + 1))
+    return tables_from(np.array(rows).T, damped)
+
+
+def tables_from(legendre: Floats, damped: bool) -> Tables:
+    n = len(legendre)
     to_modes = np.linalg.inv(legendre) / (4 * np.arange(n) + 2)[:, None]
-    basis = values[:, 1:] - np.hstack([-values[:, :1], values[:, : n - 1]])
+    values = np.hstack([-legendre[:, :1], legendre, np.zeros((n, 1))])  # P_(−1) to P_n
+    basis = values[:, 2:] - values[:, :n]
     if damped:
-        basis[:, -1] += values[:, n - 1]
-    return Tables((x + 1) / 2, legendre, to_modes, basis @ to_modes)
+        basis[:, -1] += legendre[:, -1]
+    return Tables((legendre[:, 1] + 1) / 2, legendre, to_modes, basis @ to_modes)
 
 
 class Pattern:
@@ -55,6 +61,7 @@ class Pattern:
         self.is_diagonal = self.rows == self.columns
         self.moving = [i for i, f in enumerate(field.components) if f is not ZERO]
         self.is_timed = any(TIME.value in f.symbols for f in field.components)
+        self.is_affine = all(slope.symbols <= TIME.symbols for slope in field.slopes)
         place = np.full(self.size, -1)
         place[self.moving] = range(len(self.moving))
         self.inner = np.flatnonzero(place[self.columns] >= 0)

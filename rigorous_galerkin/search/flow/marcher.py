@@ -15,7 +15,7 @@ from ...core.flow.orbit import Orbit, Step
 from ...core.flow.tube import enclose
 from ...core.numerics.balls import CRUDE_BITS, largest, midpoint, power_of_two, precision
 from ...core.numerics.interval import Interval
-from .fitting import TooLong
+from .fitting import WrongLength
 from .linear import DENSE_UNKNOWNS
 from .long_steps import LongSteps
 from .radial import radial_start
@@ -33,6 +33,7 @@ _SHRINK, _HARDEST_SHRINK = 0.7, 0.3  # after a refusal
 _PATIENT_TRIES, _MOST_SHRINKS = 6, 40  # then each try shrinks more often than the last
 _TRIES_IN_FLOATS = 2
 _LAST_STRETCH = 1.15  # a step is made this much longer, if that reaches the end
+_EVEN_STEPS, _MOST_STRETCHES = 8, 4
 _CELLS_PER_TICK = 3  # a tick stands for about the same work, however long the steps
 _WIDE_SHARE = 16  # radii above one part in this many of the solution's size leave no digits
 _WIDE_SHRINKAGE = 256  # of the steps of a wide enclosure, at which it is given up
@@ -123,7 +124,7 @@ class Marcher(Generic[A]):
                     if self._ideal is None
                     else self._next_length(self._ideal)
                 )
-                orbit = self._search(k.min(limit).min(self._longest))
+                orbit = self._search(k.min(limit).min(self._longest), limit)
             length = orbit.x - self.orbit.x
             self.peaks = [largest(pair) for pair in zip(self.peaks, orbit.centre)]
         self.orbit = orbit
@@ -142,14 +143,14 @@ class Marcher(Generic[A]):
 
     def _stands_still(self, length: fmpq) -> bool:
         """Whether the last step changed neither the time's digits nor, to speak of, the set."""
-        if not self._long.is_set or length * 2**self.accuracy > self.orbit.x:
+        if not self._long.framer.is_set or length * 2**self.accuracy > self.orbit.x:
             return False
         return min(self.blur(), default=0) > _STILL
 
     def _has_wrapped(self) -> bool:
         """Whether terms of second order have outgrown the set, so that halves would do better."""
         spread = self.orbit.spread
-        if spread.frame is None or not self._long.is_set:
+        if spread.frame is None or not self._long.framer.is_set:
             return False
         with precision(CRUDE_BITS):
             radius, linear = max(
@@ -184,22 +185,30 @@ class Marcher(Generic[A]):
         self._first_length = square.rsqrt() if 0 < square < arb.pos_inf() else arb(1)
         return self._first_length
 
-    def _search(self, k: arb) -> Orbit[A]:
+    def _search(self, k: arb, limit: arb) -> Orbit[A]:
         """Shorten the step until it passes, ever faster."""
         shortest = k * power_of_two(-2 * self.accuracy - 200)
         failures = 0
+        # Without an end, a short first step may already reach a tail.
+        stretches = _MOST_STRETCHES if self._ideal is None and self.orbit.end is not None else 0
         while True:
             self._tick()
             length = self._length(k)
             try:
                 is_early = failures < _TRIES_IN_FLOATS
+                may_stretch = stretches > 0 and not failures and length is not None
                 with np.errstate(all="ignore"):  # what overflows is refused
-                    orbit = self._long.take(self.orbit, length, self._tolerance, is_early)
+                    orbit = self._long.take(
+                        self.orbit, length, self._tolerance, is_early, may_stretch
+                    )
             except Rejected as error:
                 cause = error
             else:
                 self._note_long_step(orbit)
                 return orbit
+            if isinstance(cause, WrongLength) and cause.factor > 1:
+                k, stretches = (k * cause.factor).min(limit), stretches - 1
+                continue
             if length is None:
                 k = self.orbit.span(None)[0].ball()
             is_at_edge = isinstance(cause, DomainError)
@@ -270,8 +279,12 @@ class Marcher(Generic[A]):
 
     def _length(self, k: arb) -> fmpq | None:
         """A short number near k, or None to finish."""
-        if self.orbit.end is not None and not k * _LAST_STRETCH < self.orbit.span(None)[0].ball():
-            return None
+        if self.orbit.end is not None:
+            rest = self.orbit.span(None)[0].ball()
+            if not k * _LAST_STRETCH < rest:
+                return None
+            if rest < k * _EVEN_STEPS:  # steps of one length share their tables
+                k = rest / math.ceil(float(rest / k) + 1 - _LAST_STRETCH)
         return short_fraction(k.mid())
 
     def _crossing_step(self, k: arb) -> Orbit[A] | None:
@@ -296,6 +309,6 @@ class Marcher(Generic[A]):
 
 
 def _shrinkage(cause: Rejected) -> float:
-    if isinstance(cause, TooLong):
+    if isinstance(cause, WrongLength):
         return min(_SHRINK, max(_HARDEST_SHRINK, cause.factor))
     return _SHRINK

@@ -66,7 +66,7 @@ class StiffSteps:
         before = window.norm(radius) + window.norm(allowed)
         for is_last in (False, True):
             step = Step(
-                *(length, fit.bits, tuple(map(midpoint, kappa)), fit.modes, fit.rho),
+                *(length, fit.bits, tuple(map(midpoint, kappa)), fit.modes, fit.plan.rho),
                 cells=self._cells,
                 stiff=True,
                 basis=basis,
