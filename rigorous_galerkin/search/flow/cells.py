@@ -10,7 +10,7 @@ from flint import arb
 
 from ...core.errors import DomainError
 from ...core.expressions.ball_arithmetic import BALLS
-from .linear import Floats, diverged, float_tables
+from .linear import DENSE_UNKNOWNS, Floats, diverged, float_tables
 from .radii import short
 from .sketch import Sketch, as_floats
 
@@ -22,13 +22,13 @@ _SPREAD_MARGIN = 0.15  # of the slopes, in the growth of the radii
 _MOST_SPREADING = 3.0  # of the radii over a step, beside what its first tube must hold
 _LOOK_AHEAD = 2.5  # steps
 _MOST_RATE = 1e6
-_PROBES, _PROBE_ROUNDS = 3, 3
+_PROBES, _PROBE_ROUNDS = 4, 3
 _SURE_CONTRACTION = 0.85
 _SPARE_ROOM = 1.5
 _BLURRED = 0.25  # a radius beside the motion in a cell, from which it sets the tube
 _MOST_CUTS = 3  # of a cell, after one trial
 _SETTLED = 1.02
-_PROBED_EXCESS, _MOST_EXCESS, _MEMORY = 5.0, 200.0, 0.8
+_PROBED_EXCESS, _MOST_EXCESS, _MEMORY = 5.0, 200.0, 0.6
 
 
 class Cells(NamedTuple):
@@ -66,7 +66,8 @@ class Cutter:
         sizes, rates = np.abs(sketch.slopes).max(axis=0), np.abs(sketch.rates).max(axis=0)
         highest = np.where(pattern.is_diagonal, sketch.slopes.max(axis=0), sizes)
         radii, floor = _in_units(radius, units), _in_units(least, units)
-        rate, excess = pattern.perron(sizes), min(self._excess, _PROBED_EXCESS)
+        rate = pattern.perron(sizes)
+        excess = 0.0 if pattern.is_affine else min(self._excess, _PROBED_EXCESS)
         if not rate < _MOST_RATE:
             raise diverged()
         aim = _SET_CELL_RATE if (pattern.times(sizes, radii) > _WIDE * rates).any() else CELL_RATE
@@ -75,6 +76,7 @@ class Cutter:
         is_blurred = bool((radii * number > _BLURRED * rates)[pattern.moving].any())
         is_driven = pattern.is_timed and not is_blurred
         is_probed = doubts or is_blurred or self._excess > _PROBED_EXCESS
+        is_probed |= pattern.size <= DENSE_UNKNOWNS
         for probes_left in reversed(range(_PROBE_ROUNDS)):
             unsure = (highest + bounds - sizes * (1 - _SPREAD_MARGIN)) / number
             reach, roomy = _reach(sketch, unsure, radii, floor + rates / number, number)

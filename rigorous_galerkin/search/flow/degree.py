@@ -1,7 +1,6 @@
 """Choosing the ellipse and the number of nodes for a step."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -9,18 +8,18 @@ from flint import arb, fmpq
 from ...core.errors import DomainError, Rejected
 from ...core.flow.defect import MAX_TABLE_BITS, Ellipse, Series, bound_on_ellipse
 from ...core.flow.tube import Window, row_sums
-from ...core.numerics.balls import CRUDE_BITS, precision
 
 _RHOS = (fmpq(2), fmpq(5, 2), *map(fmpq, (3, 4, 5, 6, 8, 11, 16, 23, 32, 64)))
 _RHOS += tuple(fmpq(1 << e) for e in range(7, 40, 2))
-A,B=23,6
+A, B = 23, 6
 FIRST_RHO = fmpq(8)
 _MOST_NODES = 520
 _LEEWAY = 1.6  # by which a step may exceed the nodes that it aims at
 _WARINESS = 0.15  # the full polynomial ranges wider than its sketch
 _TAME_BITS = 22
 _MOST_DOUBLINGS = 6
-_LOW_RHO = 4  # up to here, a larger one is always tried
+_SMALL_SHARE, _LARGE_SHARE = 0.1, 0.33
+_ZERO = arb(0)
 _LARGEST_SWING = 1e100
 _CLEARANCE_BITS = 10  # by which the uniform error stays below κ
 
@@ -65,62 +64,70 @@ def round_nodes(n: float) -> int:
 
 
 def plan_step(
-    window: Window, series: Series, demand: Demand, previous: fmpq, enough: float
+    window: Window, series: Series, demand: Demand, previous: fmpq, explores: bool
 ) -> Plan:
-    """The ellipse near the `previous` one that needs the fewest nodes.
+    """An ellipse near the `previous` one that needs few nodes.
 
-    It keeps the previous one if that needs no more than `enough`.
+    Unless it `explores`, it tries another only where the slopes suggest that.
     """
     failure: Rejected = Rejected("not proved: a small error, at any degree")
 
-    plans: dict[int, Plan] = {}
-
-    def nodes_for(index: int) -> float:
+    def plan_for(rho: fmpq) -> Plan:
         nonlocal failure
-        rho = _RHOS[index]
         try:
             ellipse = bound_on_ellipse(window, series, rho)
         except DomainError as error:
             failure = error
-            return math.inf
+            return Plan(rho, math.inf, math.inf, math.inf)
         swing = window.k * window.norm(row_sums(window.field, ellipse.swings, window.kappa))
         sizes = (min(float(size), _LARGEST_SWING) for size in (ellipse.slope, swing))
-        plans[index] = Plan(rho, _nodes_needed(ellipse, swing, demand), *sizes)
-        return plans[index].nodes
+        return Plan(rho, _nodes_needed(ellipse, swing, demand), *sizes)
 
-    best = _RHOS.index(previous)
-    fewest = nodes_for(best)
-    # If the nodes are about those that this ϱ needs for any F, a larger one is likely to be better.
-    is_tame = (
-        fewest * math.log2(float(previous)) * (2 - demand.is_stiff) < demand.bits * 1.15 + _TAME_BITS
-    )
-    directions = (1, -1) if is_tame else (-1, 1)
-    for direction in directions if fewest > enough else (1,) * (_RHOS[best] <= _LOW_RHO):
-        start = best
-        while 0 <= best + direction < len(_RHOS) and (direction < 0 or fewest < math.inf):
-            nodes = nodes_for(best + direction)
-            if nodes > fewest - 0.5 and fewest < math.inf:
+    start = _RHOS.index(previous)
+    best = plan_for(previous)
+    for direction in (1, -1) if _is_tame(best, demand) else (-1, 1):
+        for rho in _RHOS[start::direction][1:]:
+            if direction != _hint(best) and not (explores and best.nodes < math.inf):
                 break
-            best, fewest = best + direction, nodes
-        if best != start:
+            plan = plan_for(rho)
+            if plan.nodes > best.nodes - 0.5 and best.nodes < math.inf:
+                break
+            best = plan
+        if best.rho != previous:
             break
-    if fewest == math.inf:
+    if best.nodes == math.inf:
         raise failure
-    return plans[best]
+    return best
+
+
+def _is_tame(plan: Plan, demand: Demand) -> bool:
+    """If the nodes are about those that this ϱ needs for any F, a larger one may be better."""
+    bits = plan.nodes * math.log2(float(plan.rho)) * (2 - demand.is_stiff)
+    return bits < demand.bits * 1.15 + _TAME_BITS
+
+
+def _hint(plan: Plan) -> int:
+    """1 for a larger ellipse and −1 for a smaller, by the share of the nodes that M_Φ takes."""
+    if plan.nodes == math.inf:
+        return -1
+    rho = float(plan.rho)
+    share = plan.slope * (rho - 1 / rho) / (8 * plan.nodes * math.log(rho))
+    return (share < _SMALL_SHARE) - (share > _LARGE_SHARE)
 
 
 def _nodes_needed(ellipse: Ellipse, swing: arb, demand: Demand) -> float:
     """The errors fall geometrically with the nodes, so one correction of a guess is enough."""
-    with precision(CRUDE_BITS):
-        gain = math.log2(float(ellipse.rho))
-        if demand.is_stiff:
-            n = max(2, round(demand.bits / gain))
-            return max(2, n + (_log2(ellipse.residual(n, arb(0))) + demand.bits + 2) / gain)
-        n = max(2, round(demand.bits / gain / 2) + 1)
-        wary = replace(ellipse, slope=ellipse.slope + swing.min(ellipse.slope) * _WARINESS)
-        uniform, final = wary.errors(n, arb(0), arb(demand.growth), arb(0))
-        excess = max((_log2(final) + demand.bits + 1) / 2, _log2(uniform) + _CLEARANCE_BITS)
-        return max(2, n + excess / gain)
+    gain = math.log2(float(ellipse.rho))
+    if demand.is_stiff:
+        n = max(2, round(demand.bits / gain))
+        return max(2, n + (_log2(ellipse.residual(n, _ZERO)) + demand.bits + 2) / gain)
+    n = max(2, round(demand.bits / gain / 2) + 1)
+    wary = Ellipse(
+        ellipse.rho, ellipse.slope + swing.min(ellipse.slope) * _WARINESS, ellipse.defect
+    )
+    uniform, final = wary.errors(n, _ZERO, arb(demand.growth), _ZERO)
+    excess = max((_log2(final) + demand.bits + 1) / 2, _log2(uniform) + _CLEARANCE_BITS)
+    return max(2, n + excess / gain)
 
 
 def _log2(x: arb) -> float:

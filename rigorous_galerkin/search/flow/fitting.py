@@ -21,7 +21,7 @@ _STIFF_BITS = 12  # the noise in the last modes must stay small on the ellipse
 COSTLY_BITS = 150  # from here on, the plan is checked before the work is finished
 _VERY_COSTLY_BITS = 600  # from here on, a table is dearer than a step
 _FIRST_BOLDNESS, _MOST_BOLDNESS = 1.08, 1.25
-_EXPLORE_EVERY, _SAME_LENGTH = 5, 1.15  # steps, and a factor
+_EXPLORE_EVERY, _SAME_LENGTH = 8, 1.15  # steps, and a factor
 _KEPT_TABLE, _KEPT_LARGE_TABLE = 1.25, 1.4  # times the nodes needed: a table is still used
 _LEAST_RHO = 2.3  # ϱ falls about as the step grows, and below 3 no ellipse is tried
 _WORTH_STRETCHING = 1.3
@@ -53,7 +53,7 @@ class Fitter:
 
     def __init__(self, accuracy: int) -> None:
         self.bits, self.nodes, self.room = min(MAX_BITS, accuracy + 2 * GUARD_BITS), 0, 1.0
-        self._last_plan, self._count, self._accuracy = Plan(FIRST_RHO, 0, 0, 0), 0, accuracy
+        self._last_plan, self._age, self._accuracy = Plan(FIRST_RHO, 0, 0, 0), 0, accuracy
         self._extra_bits, self._explored_length = 0, arb.pos_inf()
         self._boldness = _FIRST_BOLDNESS  # the nodes that were needed, over those the sketch showed
 
@@ -63,7 +63,7 @@ class Fitter:
 
     def start(self, sketch: Sketch, window: Window, demand: Demand, stretch: float = 1.0) -> Fit:
         """It refuses a costly step that should be longer, by a factor of up to `stretch`."""
-        self._window, self._demand, self._count = window, demand, self._count + 1
+        self._window, self._demand, self._age = window, demand, self._age + 1
         self._goal = demand.bits + math.ceil(demand.growth / math.log(2)) + 3
         self._goal += _STIFF_BITS * demand.is_stiff
         self._offset = binary_exponent(
@@ -75,16 +75,16 @@ class Fitter:
         self.bits = max(CRUDE_BITS, min(MAX_BITS, bits))
         is_costly = demand.bits > COSTLY_BITS or demand.is_stiff
         is_new = not _SAME_LENGTH > window.k / self._explored_length > 1 / _SAME_LENGTH
-        explores = self._count % _EXPLORE_EVERY == 1 or demand.bits > _VERY_COSTLY_BITS
-        explores |= is_new and demand.bits > COSTLY_BITS
+        is_due = is_new or self._age >= _EXPLORE_EVERY or demand.bits > _VERY_COSTLY_BITS
+        explores = demand.is_stiff or (is_costly and is_due)
         if explores:
-            self._explored_length = window.k
+            self._explored_length, self._age = window.k, 0
         self._plan(sketch.series(), explores, self._boldness if is_costly else 1.0)
         if is_costly and (factor := min(stretch, self.room)) > _WORTH_STRETCHING:
             raise WrongLength("the step is far too short", factor)
         self._polynomial = Collocation(sketch, window.kappa)
         # Half the bits of a cG step show all the modes that count on the ellipse.
-        if is_costly and (explores or demand.is_stiff):
+        if explores:
             with precision(self.bits):
                 self._polynomial.refine(
                     self.nodes, self._goal, until=self._goal // (2 - demand.is_stiff)
@@ -106,9 +106,8 @@ class Fitter:
 
     def _plan(self, series: Series, explores: bool, margin: float = 1.0) -> None:
         best, most = self._demand.best_nodes(self.bits), self._demand.most_nodes(self.bits)
-        enough = 0 if explores else best
         with precision(CRUDE_BITS + self._offset):
-            plan = plan_step(self._window, series, self._demand, self._last_plan.rho, enough)
+            plan = plan_step(self._window, series, self._demand, self._last_plan.rho, explores)
         nodes = plan.nodes * margin
         # A table that is at hand may as well be used in full.
         self.room = self._demand.room(nodes, max(best, min(most, self.nodes) * _FULL))
