@@ -1,11 +1,10 @@
 """Stopping a thread that never asks whether it should."""
 
-import ctypes
 import sys
 import threading
-import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from types import FrameType
 
 from .core.numerics.turns import wait_for_turn
@@ -31,9 +30,16 @@ class Watchdog:
     def __init__(
         self, is_due: Callable[[], bool], block: FrameType, stops: tuple[type[BaseException], ...]
     ) -> None:
+        import ctypes  # most runs have no time limit
+
         self._is_due = is_due
         self._stops: tuple[type[BaseException], ...] = (Overdue, *stops)
         self._thread, self._depth = threading.get_ident(), len(_stack(block))
+        self._fire = partial(
+            ctypes.pythonapi.PyThreadState_SetAsyncExc,
+            ctypes.c_ulong(self._thread),
+            ctypes.py_object(Overdue),
+        )
         self._handled_before = sys.exception()
         self._firing, self._dismissed = threading.Lock(), threading.Event()
         self.has_fired = False
@@ -63,9 +69,7 @@ class Watchdog:
                     pause = _RETRY_SECONDS
                     continue
                 self.has_fired = True
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                    ctypes.c_ulong(self._thread), ctypes.py_object(Overdue)
-                )
+                self._fire()
 
     def _is_stopping(self) -> bool:
         handled: object = sys._current_exceptions()[self._thread]
@@ -88,4 +92,7 @@ class Watchdog:
 
 
 def _stack(innermost: FrameType) -> list[FrameType]:
-    return [frame for frame, _ in traceback.walk_stack(innermost)]
+    frames = [innermost]
+    while (caller := frames[-1].f_back) is not None:
+        frames.append(caller)
+    return frames

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from ..core.errors import InputError, Rejected, Undecided
 from ..core.flow.flow import Flow, Start
 from ..core.flow.orbit import Orbit
 from ..core.flow.ranges import LEAF
-from ..core.flow.state import prove_state
-from ..results.solution import solution_of
+from ..core.theorem import Theorem
 from ..search.ranges import PieceSearch, cover_data
 
 R = TypeVar("R")
 T = TypeVar("T")
+# A theorem, why its search was cut short if it was, and the furthest orbit of all data.
+Outcome: TypeAlias = tuple[Theorem[Any, Any], str | None, Orbit[Start] | None]
 _PARTIAL_DIGITS = 15
 
 
@@ -44,6 +45,9 @@ def undecided(
     flow: Flow, orbit: Orbit[Start] | None, reason: str, facts: Mapping[str, object] | None = None
 ) -> Undecided:
     """Its `partial` is the solution as far as the orbit has come."""
+    from ..core.flow.state import prove_state  # a proved end needs neither
+    from ..results.solution import solution_of
+
     details = {**({"backward": True} if flow.backward else {}), **(facts or {})}
     if orbit is None:
         return Undecided(reason, details=details)

@@ -6,19 +6,18 @@ from concurrent.futures import Executor
 
 from ..core.flow.flow import Flow
 from ..core.language.limits import check_digits
-from ..core.never.never import NeverClaim
+from ..core.tails.lifespan import EndClaim
 from ..monitor import Monitor, Progress, time_limited
 from ..problems.inputs import Number
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
 from ..results.blowup import Blowup, Lifespan, ended
 from ..results.files import PathLike
-from ..results.never import unending
 from ..search.never.finder import StayFinder
 from ..search.to_end import Aim
 from .all_data import check_stepping, undecided
+from .any_end import prove_lifespan
 from .known_end import NO_BLOWUP_FIRST, knowing_end, knowing_no_end
-from .lifespan import prove_lifespan
 
 _DIGITS_IN_PASSING = 15  # of a singularity, which is no answer here
 _STEPS_BEFORE_DOUBT = 256  # after which it is also tried to prove that the solution never ends
@@ -61,7 +60,9 @@ def blowup_time(
     stays = StayFinder(_STEPS_BEFORE_DOUBT if horizon is None else math.inf, None, monitor.tick)
     aim = Aim(digits, min(digits, _DIGITS_IN_PASSING), stays, stiff, executor)
     theorem, cut_short, orbit = prove_lifespan(flow, aim, monitor, horizon, weights, functional)
-    if isinstance(theorem.claim, NeverClaim):
+    if not isinstance(theorem.claim, EndClaim):
+        from ..results.never import unending
+
         raise knowing_no_end(undecided(flow, orbit, ""), unending(theorem))
     if theorem.claim.behaviour.edge is None:
         return ended(Blowup, theorem, digits, cut_short)

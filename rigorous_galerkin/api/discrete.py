@@ -19,7 +19,6 @@ from ..problems.black_box import BlackBox
 from ..problems.inputs import Number, rational
 from ..problems.problem import Problem
 from ..results.discrete import DiscreteBlowup, Limit, proved_time, unanswered
-from ..search.discrete.approximate_time import approximate_time
 from ..search.discrete.certified_time import certified_time
 from ..search.discrete.failure import StepsTooLong
 from ..search.discrete.step_log import StepLog, TooManySteps
@@ -103,6 +102,8 @@ def discrete_blowup_time(
             answered = claim.problem, claim.scheme, claim.degree, claim.rule
             require_asked(answered, (problem, name, r, steps))
             return proved_time(theorem, digits)
+        from ..search.discrete.approximate_time import approximate_time
+
         estimate = approximate_time(problem, name, r, steps, arithmetic, digits, tau, log)
         question = unanswered(problem, name, r, steps, arithmetic)
         return replace(question, status="approximate", records=log.kept(), **estimate._asdict())

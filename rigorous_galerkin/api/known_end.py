@@ -1,8 +1,12 @@
 """Telling of an end that is proved, but is not what was asked for."""
 
+from typing import TYPE_CHECKING
+
 from ..core.errors import Undecided
 from ..results.blowup import Lifespan
-from ..results.never import Unending
+
+if TYPE_CHECKING:
+    from ..results.never import Unending
 
 _FACTS = ("end", "vanishing", "lower", "upper")
 _ELSEWHERE = "The `lifespan` command gives that theorem"
@@ -26,7 +30,7 @@ def knowing_end(undecided: Undecided, found: Lifespan, reason: str) -> Undecided
     return Undecided(reason.format(clause), reached, undecided.steps, details, undecided.partial)
 
 
-def knowing_no_end(undecided: Undecided, found: Unending) -> Undecided:
+def knowing_no_end(undecided: Undecided, found: "Unending") -> Undecided:
     times = "earlier" if found.backward else "later"
     reason = f"there is no blow-up: the solution exists for all {times} times. {_ELSEWHERE}"
     details = {**undecided.details, "lifespan": {"end": found.end}}

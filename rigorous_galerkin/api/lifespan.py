@@ -2,19 +2,13 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from contextlib import suppress
-from typing import Any, TypeAlias
 
-from ..core.errors import InputError, Rejected, Undecided
-from ..core.flow.flow import Flow, Start
-from ..core.flow.orbit import Orbit
-from ..core.flow.ranges import LEAF
+from ..core.errors import InputError
+from ..core.flow.flow import Flow
 from ..core.language.limits import check_digits
-from ..core.never.invariant import MAX_BITS, read_function
-from ..core.never.never import NeverClaim, prove_never
-from ..core.numerics.balls import precision
-from ..core.theorem import Theorem
-from ..monitor import INTERRUPTED, Monitor, Progress, time_limited
+from ..core.never.invariant import read_function
+from ..core.never.never import NeverClaim
+from ..monitor import Monitor, Progress, time_limited
 from ..problems.inputs import Number
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
@@ -23,12 +17,9 @@ from ..results.files import PathLike
 from ..results.never import Unending, unending
 from ..search.never.finder import StayFinder
 from ..search.to_end import Aim
-from ..search.to_never import NeverSearch
-from .all_data import check_stepping, prove_for_all
-from .ends import elapsed_horizon, find_end
-
-# A theorem, why its search was cut short if it was, and the furthest orbit of all data.
-Outcome: TypeAlias = tuple[Theorem[Any, Any], str | None, Orbit[Start] | None]
+from .all_data import check_stepping
+from .any_end import prove_lifespan
+from .for_ever import prove_for_ever
 
 
 @time_limited
@@ -73,50 +64,9 @@ def lifespan(
         raise InputError("a Lyapunov function is text, and goes with no weights or functional")
     else:
         finder = StayFinder(0, read_function(flow.problem, lyapunov), monitor.tick)
-        theorem, cut_short, _ = _for_ever(
+        theorem, cut_short, _ = prove_for_ever(
             flow, finder, monitor, horizon, stiff, "with this function, {}"
         )
     if isinstance(theorem.claim, NeverClaim):
         return unending(theorem)
     return ended(Lifespan, theorem, digits, cut_short)
-
-
-def prove_lifespan(
-    flow: Flow,
-    aim: Aim | int,
-    monitor: Monitor,
-    horizon: object = None,
-    weights: Sequence[object] | None = None,
-    functional: str | None = None,
-) -> Outcome:
-    """The theorem on any of the three ends. A number for `aim` is the digits of the time."""
-    if not isinstance(aim, Aim):
-        aim = Aim(aim, aim, StayFinder(0, None, monitor.tick))
-    try:
-        return find_end(flow, aim, monitor, horizon, weights, functional)
-    except Undecided as undecided:
-        if aim.stays is None or aim.stays.found is None or undecided.reason.endswith(INTERRUPTED):
-            raise
-    with suppress(Rejected):  # unless it is about a part of the ranges
-        return prove_never(flow, [aim.stays.found], (LEAF,)), None, aim.stays.reached
-    reason = "for some of the data, the solution never ends; that is not proved for all ({})"
-    return _for_ever(flow, StayFinder(0, None, monitor.tick), monitor, horizon, aim.stiff, reason)
-
-
-def _for_ever(
-    flow: Flow, finder: StayFinder, monitor: Monitor, horizon: object, stiff: bool, reason: str
-) -> Outcome:
-    """If this fails, the cause goes at the {} of `reason`."""
-
-    def prove(stays: Sequence[Any], splits: tuple[int, ...], ordered: bool) -> Theorem[Any, Any]:
-        if ordered:
-            raise Rejected("not proved: the data between two that never end")
-        return prove_never(flow, stays, splits)
-
-    with precision(MAX_BITS):
-        search = NeverSearch(flow, finder, elapsed_horizon(flow, horizon), monitor, stiff)
-        try:
-            return prove_for_all(flow, search, prove)
-        except Undecided as error:
-            facts = error.exists_until, error.steps, error.details, error.partial
-            raise Undecided(reason.format(error.reason), *facts) from None

@@ -16,14 +16,10 @@ from ..monitor import Monitor, Progress, time_limited
 from ..problems.inputs import Number, constant
 from ..problems.problem import Problem
 from ..problems.sources import as_problem
-from ..results.blowup import Lifespan, ended
 from ..results.files import PathLike
 from ..results.solution import Solution, solution_of
-from ..search.to_end import Aim
 from ..search.to_time import TimeSearch
 from .all_data import check_stepping, prove_for_all
-from .ends import find_end
-from .known_end import knowing_end
 
 _DIGITS_OF_AN_END = 30
 
@@ -72,6 +68,12 @@ def _with_end(
     undecided: Undecided, flow: Flow, until: Expr, digits: int, stiff: bool, monitor: Monitor
 ) -> Undecided:
     """The same, but saying how and when the solution ends, if that is proved for all data."""
+    # Only a run that fails needs the search for an end.
+    from ..results.blowup import Lifespan, ended
+    from ..search.to_end import Aim
+    from .ends import find_end
+    from .known_end import knowing_end
+
     digits = min(digits, _DIGITS_OF_AN_END)
     try:
         theorem, cut_short, _ = find_end(flow, Aim(digits, digits, None, stiff), monitor)

@@ -1,6 +1,7 @@
 """The entry point: arguments in, a result and an exit status out."""
 
 import argparse
+import gc
 import io
 import json
 import re
@@ -36,9 +37,12 @@ COMMANDS = [
 _WITHOUT_THEOREM = ("examples", "heat")
 RESULT, UNDECIDED, BAD_INPUT = 0, 1, 2
 _Output = Callable[[], object]
+_NEW_OBJECTS = (
+    50_000  # between two passes of the garbage collector; imports make many, and keep them
+)
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
         description="Proved blow-up times of ordinary differential equations.",
@@ -49,7 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name in COMMANDS:
+    for name in names:
         module = import_module(f".{name}", __package__)
         command = commands.add_parser(
             name,
@@ -70,8 +74,19 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Without `argv` this is the whole process, so it may tune the garbage collector."""
+    if argv is not None:
+        return _status(argv)
+    gc.set_threshold(_NEW_OBJECTS)
     try:
-        return _answer(_parse(sys.argv[1:] if argv is None else argv))
+        return _status(sys.argv[1:])
+    finally:
+        gc.freeze()  # or Python would search every module for garbage as it exits
+
+
+def _status(words: Sequence[str]) -> int:
+    try:
+        return _answer(_parse(words))
     except InputError as error:
         tell(f"{PROGRAM}: error: {error}")
         return BAD_INPUT
@@ -80,9 +95,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parse(words: Sequence[str]) -> argparse.Namespace:
     """argparse would print symbols as they are, and pass over a write that fails."""
     out, errors = io.StringIO(), io.StringIO()
+    names = [name for name in words[:1] if name in COMMANDS] or COMMANDS
     try:
         with redirect_stdout(out), redirect_stderr(errors):
-            return build_parser().parse_args(_attach_negatives(words))
+            return build_parser(names).parse_args(_attach_negatives(words))
     except SystemExit:
         tell(errors.getvalue(), end="")
         if out.getvalue():

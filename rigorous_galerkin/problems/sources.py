@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from difflib import get_close_matches
 from pathlib import Path
 from typing import BinaryIO
 
@@ -43,6 +42,8 @@ def example_text(name: str) -> str:
 
 
 def _suggestion(name: str, choices: list[str]) -> str:
+    from difflib import get_close_matches
+
     close = get_close_matches(name[:200], choices, 1)
     return f"; did you mean {close[0]}?" if close else "."
 

@@ -1,7 +1,6 @@
 """Writing users' files."""
 
 import os
-import uuid
 from pathlib import Path
 
 from ..core.errors import InputError
@@ -34,7 +33,7 @@ def write_atomically(path: PathLike, content: bytes) -> None:
             Path(path).write_bytes(content)
             return
         target = Path(path).resolve()
-        draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+        draft = target.with_name(f".{os.urandom(16).hex()}.tmp")
         try:
             with draft.open("xb") as stream:
                 stream.write(content)

@@ -12,7 +12,6 @@ from ..core.certificates.verification import claims_of
 from ..core.errors import InputError
 from ..core.plain_text import plain_text
 from .files import PathLike, write_atomically
-from .notebook import preformatted, result_html, table_html, theorem_html
 from .pickling import flattened, restored
 from .statement import Words, theorem_latex
 from .tables import Table
@@ -86,10 +85,14 @@ class Result(ABC):
         return [f"Note: {reason}."] if reason else []
 
     def _html_parts(self) -> list[str]:
+        from .notebook import table_html, theorem_html
+
         theorem, table = theorem_html(self.latex()), self._table()
         return [theorem, table_html(table)] if table else [theorem]
 
     def _repr_html_(self) -> str:
+        from .notebook import preformatted, result_html
+
         text = repr(self)
         try:
             parts = self._html_parts()

@@ -16,7 +16,7 @@ from ..core.errors import DomainError
 from ..core.expressions.ball_arithmetic import BALLS
 from ..core.expressions.expression import FUNCTIONS
 from ..core.expressions.program import Arithmetic, Program
-from ..core.numerics.balls import precision
+from ..core.numerics.balls import precision, to_fmpq
 from ..core.numerics.dyadic import binary_fraction, fraction_of
 
 Number: TypeAlias = Any  # a float, an mpf or an arb
@@ -278,3 +278,12 @@ def _mpmath_arithmetic() -> Arithmetic[Any]:
         },
         precision=lambda: int(mpmath.mp.prec),
     )
+
+
+def simplest_near(x: float, tolerance: float) -> fmpq:
+    """A fraction with a small denominator, within a relative tolerance of x > 0."""
+    for limit in (*range(1, 13), 16, 24, 32, 64, 128, 1024):
+        guess = Fraction(x).limit_denominator(limit)
+        if abs(guess - x) <= tolerance * x:
+            break
+    return to_fmpq(guess)

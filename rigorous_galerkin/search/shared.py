@@ -5,7 +5,6 @@ that again: a worker is trusted no more than any other search.
 """
 
 import os
-import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, wait
 from fractions import Fraction
@@ -21,7 +20,7 @@ from .pieces import NotProved, Runner, one_by_one
 R = TypeVar("R")
 _WIDTH = 8  # pieces at a time, however many workers there are, so that the result is the same
 _POLL_SECONDS = 0.1
-_INTERPRETER = uuid.uuid4()
+_INTERPRETER = os.urandom(16)
 
 
 class _Refusal(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 
-from ..api.lifespan import prove_lifespan
+from ..api.any_end import prove_lifespan
 from ..core.errors import InputError, Rejected, Undecided
 from ..core.expressions.interval_arithmetic import INTERVALS
 from ..core.expressions.program import evaluate

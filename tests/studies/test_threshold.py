@@ -9,7 +9,7 @@ import pytest
 from flint import fmpq
 
 import rigorous_galerkin as rg
-from rigorous_galerkin.api.lifespan import prove_lifespan
+from rigorous_galerkin.api.any_end import prove_lifespan
 from rigorous_galerkin.cli.main import main
 from rigorous_galerkin.core.flow.flow import Flow
 from rigorous_galerkin.core.language.varying import varied

@@ -1,7 +1,7 @@
 """Guessing the weights and shifts with which a solution tends to infinity."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from flint import fmpq
@@ -10,8 +10,8 @@ from ...core.discrete.frame import Scaling, scaled
 from ...core.discrete.system import System
 from ...core.expressions.expression import unknown, walk
 from ...core.numerics.balls import to_fmpq
-from ..numbers import log2
-from ..tails.weights import simplest_near
+from ...core.numerics.interval import Interval
+from ..numbers import log2, simplest_near
 from .growth import leading_degree
 from .pace import Pace
 
@@ -85,3 +85,9 @@ def _completed(system: System, seed: Scaling) -> Scaling | None:
             return None
         weights = raised
     return None
+
+
+def held_value(scaling: Scaling, u: Sequence[Interval]) -> fmpq:
+    """The v_pivot for which the units do not change s."""
+    p = scaling.pivot
+    return fmpq(0) if scaling.shifts[p] else (1 if u[p].hi > 0 else -1) / scaling.units[p]

@@ -16,8 +16,9 @@ from ...core.numerics.balls import largest
 from ...core.tails.shell import sphere_of
 from ...core.tails.system import ScaledSystem, System
 from ...core.tails.ties import Tie, replacements
+from ..numbers import simplest_near
 from .samples import Array, LeadingPart, scattered
-from .weights import Weights, complete, simplest_near
+from .weights import Weights, complete
 
 _NEWTON_STEPS = 8
 _LARGE_WEIGHT = 64.0  # from here, the highest powers dominate

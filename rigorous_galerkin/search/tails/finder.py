@@ -16,10 +16,10 @@ from ...core.tails.escape import Escape
 from ...core.tails.shell import MAX_BOXES, prove_shell
 from ...core.tails.system import Point, ScaledSystem, System, scaled_system
 from ...core.tails.trap import pivot_frame, prove_trap
-from .plan import plan_for_norm
+from ..numbers import simplest_near
 from .shell import MOST_UNKNOWNS, guess_shell
 from .trap import Repelling, guess_trap
-from .weights import Growth, Weights, complete, observe, seeds, simplest_near, uniform_weights
+from .weights import Growth, Weights, complete, observe, seeds, uniform_weights
 
 _FIRST_BOXES = 400
 _MOST_DOUBLINGS = 16  # between two looks
@@ -199,6 +199,8 @@ class Finder:
         return None
 
     def _shell_by_squares(self, scaled: ScaledSystem, point: Point) -> Escape | None:
+        from .plan import plan_for_norm  # only large systems need it
+
         plan = plan_for_norm(scaled, point.values, self._tick)
         found = plan.prove(point) if plan else None
         if found is None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, Protocol, TypeAlias
 
 from flint import arb, fmpq
@@ -15,9 +16,7 @@ from ...core.numerics.interval import Interval
 from ...core.tails.ending import Ending, conclude
 from ...core.tails.escape import Escape
 from ...core.tails.fate import Fate, LogEntry
-from .cone import ConeFinder
 from .finder import Finder, finders
-from .functional import functional_lookouts
 from .hints import Hints
 from .weights import Weights
 
@@ -143,11 +142,19 @@ class Watch:
 
     def __init__(self, flow: Flow, hints: Hints, tick: Callable[[], None]) -> None:
         self._finders = [] if hints.functional else finders(flow.field, hints.weights, tick)
-        self._lookouts: list[Lookout] = [*functional_lookouts(flow, hints, tick)]
-        if not hints.functional:  # a cone says more, but in a large system it is slow to fail
-            place = 0 if len(flow.problem.names) <= _SMALL else len(self._lookouts)
-            self._lookouts.insert(place, ConeFinder(tick))
+        self._flow, self._hints, self._tick = flow, hints, tick
         self.restart(is_wide=False)
+
+    @cached_property
+    def _lookouts(self) -> list[Lookout]:
+        from .cone import ConeFinder  # most runs find a trap before these are asked
+        from .functional import functional_lookouts
+
+        lookouts: list[Lookout] = [*functional_lookouts(self._flow, self._hints, self._tick)]
+        if not self._hints.functional:  # a cone says more, but in a large system it is slow to fail
+            place = 0 if len(self._flow.problem.names) <= _SMALL else len(lookouts)
+            lookouts.insert(place, ConeFinder(self._tick))
+        return lookouts
 
     def restart(self, is_wide: bool) -> None:
         """A wide box cannot come close to its end, so it is looked at early."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -11,8 +10,8 @@ from ...core.expressions.ball_arithmetic import BALLS
 from ...core.expressions.expression import ZERO, unknowns
 from ...core.expressions.field import Field
 from ...core.expressions.scaling import scale
-from ...core.numerics.balls import to_fmpq
 from ...core.tails.system import System
+from ..numbers import simplest_near
 
 Weights = tuple[fmpq, ...]
 _TOLERANCES = (0.1, 0.02, 1e-3, 1e-6)
@@ -79,15 +78,6 @@ def complete(system: System, seed: Sequence[fmpq], pivot: int) -> Weights | None
         if small not in weights:
             break
     return None
-
-
-def simplest_near(x: float, tolerance: float) -> fmpq:
-    """A fraction with a small denominator, within a relative tolerance of x > 0."""
-    for limit in (*range(1, 13), 16, 24, 32, 64, 128, 1024):
-        guess = Fraction(x).limit_denominator(limit)
-        if abs(guess - x) <= tolerance * x:
-            break
-    return to_fmpq(guess)
 
 
 def seeds(now: Growth, before: Growth) -> Iterator[tuple[Weights, int]]:
