@@ -8,7 +8,7 @@ from ..core.language.ivp import Ivp
 from ..core.language.meaning import Meaning
 from ..core.language.statements import read_value
 from ..core.language.tokens import pointing_into
-from ..core.tails.shell import MAX_DEGREE, Term
+from ..core.squares import MAX_DEGREE, Term
 
 _MOST_TERMS = 2000
 _MOST_BITS = 256  # of a coefficient

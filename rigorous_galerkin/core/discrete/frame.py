@@ -24,10 +24,9 @@ from ..expressions.expression import (
 )
 from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
-from ..expressions.scaling import INVERSE_S, S, Scaled, part_at, scale
+from ..expressions.scaling import INVERSE_S, S, Scaled, as_exponential, part_at, scale
 from ..numerics.interval import Interval
 from ..seal import Witness
-from ..tails.system import as_exponential
 from .system import System
 
 _MAX_WEIGHT_BITS = 24

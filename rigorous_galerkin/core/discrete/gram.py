@@ -22,7 +22,7 @@ from ..expressions.sphere_polynomials import NO_SPHERE, sphere_polynomials
 from ..numerics.balls import CRUDE_BITS, precision
 from ..numerics.interval import INFINITY, Interval
 from ..seal import Witness
-from ..tails.shell import MAX_DEGREE, MAX_POWER, MAX_TERMS, Term
+from ..squares import MAX_DEGREE, MAX_POWER, MAX_TERMS, Term
 from .growth import MAX_WORK, Name, Region, ScaledField
 from .hypotheses import spectral_bound
 

@@ -18,10 +18,10 @@ from ..expressions.interval_arithmetic import INTERVALS
 from ..expressions.program import Program
 from ..expressions.scaling import s_range
 from ..numerics.balls import CRUDE_BITS, euclidean_bound, largest, precision, widen
+from ..numerics.definite import is_positive_definite
 from ..numerics.interval import Interval
 from ..numerics.legendre import Scheme, legendre, step_basis
 from ..seal import Witness
-from ..tails.ellipsoid import is_positive_definite
 from .chi import check_sharp_constant
 from .frame import Frame, Scaling
 from .hypotheses import jacobian_matrix, lipschitz_bound, spectral_bound

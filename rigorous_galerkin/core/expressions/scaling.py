@@ -81,3 +81,10 @@ def scale(
 def part_at(x: Scaled, degree: fmpq, power: Callable[[fmpq], Expr] = s_power) -> Expr:
     """s^degree times the original expression."""
     return x.part if degree == x.degree else x.part * power(degree - x.degree)
+
+
+def as_exponential(node: Expr, args: list[Expr]) -> Expr:
+    if node.op not in ("sinh", "cosh"):
+        return with_args(node, args)
+    rising, falling = build("exp", args[0]), build("exp", -args[0])
+    return (rising + falling if node.op == "cosh" else rising - falling) / 2

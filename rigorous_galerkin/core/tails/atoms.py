@@ -24,10 +24,10 @@ from ..expressions.derivative import gradients
 from ..expressions.expression import TIME, ZERO, Expr, build, fold, unknowns, walk
 from ..expressions.field import Field
 from ..expressions.program import Program
+from ..expressions.scaling import as_exponential
 from ..numerics.balls import to_fmpq, to_fraction
 from ..numerics.interval import Interval
 from ..seal import Witness
-from .system import as_exponential
 
 Exponent: TypeAlias = int | Fraction  # these hash far faster than fmpq
 Monomial: TypeAlias = tuple[Exponent, ...]  # the exponent of each atom

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from flint import arb, arb_mat, fmpq
 
 from ..errors import require
+from ..numerics.definite import is_positive_definite
 from ..numerics.interval import Interval
 from .escape import modest_precision
 
@@ -54,15 +55,3 @@ class Ellipsoid:
 def quadratic_form(form: arb_mat, vector: Sequence[Interval]) -> arb:
     column = arb_mat(len(vector), 1, [x.ball() for x in vector])
     return arb((column.transpose() * form * column)[0, 0])
-
-
-def is_positive_definite(matrix: arb_mat) -> bool:
-    """True only if every symmetric matrix in the balls is: elimination meets positive pivots."""
-    rows = matrix.tolist()
-    while rows:
-        (pivot, *top), *rest = rows
-        if not (pivot > 0 and pivot.is_finite()):
-            return False
-        ratios = [x / pivot for x in top]
-        rows = [[x - row[0] * ratio for x, ratio in zip(row[1:], ratios)] for row in rest]
-    return True

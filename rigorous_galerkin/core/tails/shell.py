@@ -27,23 +27,13 @@ from ..numerics.balls import precision
 from ..numerics.interval import REALS, Interval
 from ..numerics.sphere import holds_on_sphere
 from ..seal import FORMAT_2, SEAL, Witness
+from ..squares import MAX_DEGREE, MAX_POWER, MAX_TERMS, Term
 from .escape import Escape, drift_factors, drift_region, modest_precision, stays_within
 from .system import Point, ScaledSystem, System, scaled_at
 from .ties import Tie, prove_ties, replacements
 
 MAX_BOXES = 50_000
-MAX_TERMS = 20_000  # of φ and the squares together, and of ψ when it is multiplied out
-MAX_DEGREE = 12
-MAX_POWER = 32  # a higher power is not multiplied out
 _HALVINGS = 48
-
-
-@dataclass(frozen=True)
-class Term(Witness):
-    """The coefficient times the product of these y_i."""
-
-    coefficient: fmpq
-    unknowns: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -15,17 +15,15 @@ from ..expressions.expression import (
     TIME,
     ZERO,
     Expr,
-    build,
     fold,
     substitute,
     unknown,
     unknowns,
     walk,
-    with_args,
 )
 from ..expressions.field import Field
 from ..expressions.program import Program
-from ..expressions.scaling import INVERSE_S, S, Scaled, part_at, s_power, scale
+from ..expressions.scaling import INVERSE_S, S, Scaled, as_exponential, part_at, s_power, scale
 from ..flow.flow import Start
 from ..flow.orbit import Orbit
 from ..numerics.balls import precision
@@ -88,13 +86,6 @@ class Point(Sealed):
     @property
     def bits(self) -> int:
         return self.orbit.origin.bits
-
-
-def as_exponential(node: Expr, args: list[Expr]) -> Expr:
-    if node.op not in ("sinh", "cosh"):
-        return with_args(node, args)
-    rising, falling = build("exp", args[0]), build("exp", -args[0])
-    return (rising + falling if node.op == "cosh" else rising - falling) / 2
 
 
 def _is_smooth_exponential(node: Expr, moving: set[str]) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...core.tails.shell import Term
+from ...core.squares import Term
 from .weights import Weights
 
 

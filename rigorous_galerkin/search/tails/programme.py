@@ -10,7 +10,8 @@ import numpy as np
 from flint import arb, fmpq
 
 from ...core.expressions.program import Program
-from ...core.tails.shell import Functional, Term
+from ...core.squares import Term
+from ...core.tails.shell import Functional
 from ..flow.radii import short_fraction
 from .samples import Array, LeadingPart, Monomial, directions, lowest
 

@@ -14,7 +14,7 @@ from flint import fmpq
 from ...core.expressions.expression import Expr
 from ...core.expressions.program import Program
 from ...core.expressions.sphere_polynomials import NO_SPHERE, sphere_polynomials
-from ...core.tails.shell import MAX_DEGREE, MAX_POWER, MAX_TERMS, Term
+from ...core.squares import MAX_DEGREE, MAX_POWER, MAX_TERMS, Term
 from .samples import Array, LeadingPart, Monomial, monomial_values, scattered
 
 Polynomial = dict[Monomial, float]

@@ -13,7 +13,7 @@ from rigorous_galerkin.core.discrete.growth import Region, ScaledField
 from rigorous_galerkin.core.discrete.lipschitz import has_two_point_condition, is_lipschitz_inside
 from rigorous_galerkin.core.discrete.proposition import Growth
 from rigorous_galerkin.core.numerics.interval import INFINITY, Interval
-from rigorous_galerkin.core.tails.shell import Term
+from rigorous_galerkin.core.squares import Term
 from tests.api.test_discrete_wide import heat
 
 

@@ -10,6 +10,7 @@ from rigorous_galerkin.core.expressions.program import Program
 from rigorous_galerkin.core.expressions.sphere_polynomials import cancels
 from rigorous_galerkin.core.flow.flow import Flow
 from rigorous_galerkin.core.numerics.interval import Interval
+from rigorous_galerkin.core.squares import Term
 from rigorous_galerkin.core.tails.chart import Chart, enter_chart
 from rigorous_galerkin.core.tails.ending import Tail, conclude
 from rigorous_galerkin.core.tails.shell import (
@@ -17,7 +18,6 @@ from rigorous_galerkin.core.tails.shell import (
     Functional,
     Growth,
     Shell,
-    Term,
     prove_shell,
     sphere_for,
 )

@@ -5,7 +5,7 @@ import pytest
 from flint import arb, arb_mat
 from mpmath import mpf
 
-from rigorous_galerkin.core.tails.ellipsoid import is_positive_definite
+from rigorous_galerkin.core.numerics.definite import is_positive_definite
 from rigorous_galerkin.core.tails.ending import Tail
 from tests.core.flow.by_hand import assert_holds, qs, rejected
 from tests.core.tails.tails import escape, trap
