@@ -45,9 +45,6 @@ def undecided(
     flow: Flow, orbit: Orbit[Start] | None, reason: str, facts: Mapping[str, object] | None = None
 ) -> Undecided:
     """Its `partial` is the solution as far as the orbit has come."""
-    from ..core.flow.state import prove_state  # a proved end needs neither
-    from ..results.solution import solution_of
-
     details = {**({"backward": True} if flow.backward else {}), **(facts or {})}
     if orbit is None:
         return Undecided(reason, details=details)
@@ -55,6 +52,9 @@ def undecided(
     with suppress(Rejected):
         reached = flow.exists_until(orbit)
         if orbit.x > 0:
+            from ..core.flow.state import prove_state  # a proved end needs neither
+            from ..results.solution import solution_of
+
             theorem = prove_state(flow, flow.time_at(orbit.x), [orbit], (LEAF,), False)
             partial = solution_of(theorem, _PARTIAL_DIGITS, "the run ended undecided")
     return Undecided(reason, reached, len(orbit.steps()), details, partial)

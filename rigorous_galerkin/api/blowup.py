@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import Executor
 
 from ..core.flow.flow import Flow
 from ..core.language.limits import check_digits
@@ -14,6 +13,7 @@ from ..problems.sources import as_problem
 from ..results.blowup import Blowup, Lifespan, ended
 from ..results.files import PathLike
 from ..search.never.finder import StayFinder
+from ..search.shared import Executor
 from ..search.to_end import Aim
 from .all_data import check_stepping, undecided
 from .any_end import prove_lifespan

@@ -1,7 +1,6 @@
 """`lifespan`: prove how and when the solution ends, or that it never does."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 
 from ..core.errors import InputError
 from ..core.flow.flow import Flow
@@ -16,6 +15,7 @@ from ..results.blowup import Lifespan, ended
 from ..results.files import PathLike
 from ..results.never import Unending, unending
 from ..search.never.finder import StayFinder
+from ..search.shared import Executor
 from ..search.to_end import Aim
 from .all_data import check_stepping
 from .any_end import prove_lifespan

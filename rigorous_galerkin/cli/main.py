@@ -43,12 +43,14 @@ _NEW_OBJECTS = (
 
 
 def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
+    # argparse makes a formatter for each option, and one that measures the terminal loads shutil.
+    unmeasured = partial(argparse.RawDescriptionHelpFormatter, width=80)
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
         description="Proved blow-up times of ordinary differential equations.",
         epilog=f'example:\n  {PROGRAM} blowup "u\' = t^2 + u^2; u(0) = 1" --digits 30\n\n'
         "exit status: 0 with a result, 1 undecided or rejected, 2 bad input",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=unmeasured,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
@@ -60,7 +62,7 @@ def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
             help=module.SUMMARY,
             description=module.SUMMARY,
             epilog=f"example:\n  {module.EXAMPLE}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=unmeasured,
             allow_abbrev=False,
         )
         module.configure(command)
@@ -70,6 +72,8 @@ def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
                 "--latex", action="store_true", help="print what is proved as LaTeX"
             )
         command.set_defaults(run=module.run)
+    for each in (parser, *commands.choices.values()):
+        each.formatter_class = argparse.RawDescriptionHelpFormatter
     return parser
 
 

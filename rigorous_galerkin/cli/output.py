@@ -1,6 +1,5 @@
 """Printing: results, runs without a result, and the progress line."""
 
-import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -74,7 +73,9 @@ def progress_line() -> Iterator[Callable[[str], None] | None]:
         return
 
     def show(text: str) -> None:
-        width = shutil.get_terminal_size().columns - 1
+        from shutil import get_terminal_size
+
+        width = get_terminal_size().columns - 1
         tell(f"\r\x1b[K{plain_text(text, sys.stderr.encoding)[:width]}", end="")
 
     try:

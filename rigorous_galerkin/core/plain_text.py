@@ -19,20 +19,21 @@ _SYMBOLS = {
 }
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿˢ", "₀₁₂₃₄₅₆₇₈₉₊₋ₘₙᵢⱼ"
 _WORD = rf"[^\W{_RAISED}{_LOWERED}ᵀ]"
-_PIECE = re.compile(rf"[{_RAISED}]+|[{_LOWERED}]+|(?!\d){_WORD}+|√(?:[0-9.]+|{_WORD}+)|.", re.S)
+# These are compiled on first use, since most streams have every symbol.
+_PIECE = rf"(?s)[{_RAISED}]+|[{_LOWERED}]+|(?!\d){_WORD}+|√(?:[0-9.]+|{_WORD}+)|."
 # The names that a problem defines. Any other run of letters is a word, or a product of symbols.
-_DEFINED = re.compile(r"""(?:^ *|Problem: |; |parse\(["'])(\w+)(?:'| = )""", re.M)
-_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)|GREEK (\w+) SYMBOL")
+_DEFINED = r"""(?m)(?:^ *|Problem: |; |parse\(["'])(\w+)(?:'| = )"""
+_GREEK = r"GREEK (SMALL|CAPITAL) LETTER (\w+)|GREEK (\w+) SYMBOL"
 
 
 def plain_text(text: str, encoding: str = "ascii") -> str:
     """The text itself if the encoding has all of it, and otherwise with symbols spelled out."""
     if _fits(text, encoding):
         return text
-    names = set(_DEFINED.findall(text))
+    names = set(re.findall(_DEFINED, text))
 
     def spelled(part: str) -> str:
-        pieces = [(piece, _spell(piece, names, encoding)) for piece in _PIECE.findall(part)]
+        pieces = [(piece, _spell(piece, names, encoding)) for piece in re.findall(_PIECE, part)]
         result = []
         for (before, left), (piece, right) in zip([("", ""), *pieces], pieces):
             # x²y is not x^2y, and 2π is not a name.
@@ -81,7 +82,7 @@ def _spell(piece: str, names: set[str], encoding: str) -> str:
 
 
 def _greek(character: str) -> str | None:
-    match = _GREEK.fullmatch(unicodedata.name(character, ""))
+    match = re.fullmatch(_GREEK, unicodedata.name(character, ""))
     if match is None:
         return None
     name = (match[2] or f"var{match[3]}").lower().replace("lamda", "lambda")

@@ -4,7 +4,10 @@ A proved state needs the SEAL, which only the core may import. So it comes from 
 the core's own checks, and it never changes. All else that the core is handed is a Witness.
 """
 
-from dataclasses import InitVar, dataclass, fields
+from collections.abc import Callable
+from dataclasses import Field, InitVar, dataclass, fields
+from functools import cache
+from typing import Any
 
 from flint import fmpq
 
@@ -39,10 +42,11 @@ class Witness:
     __slots__ = ()
 
     def __post_init__(self) -> None:
-        if not _is_exact(tuple(getattr(self, field.name) for field in fields(self))):
+        if not _is_exact(tuple([getattr(self, field.name) for field in _fields(type(self))])):
             raise Rejected(f"a {type(self).__name__} holds something other than exact numbers")
 
 
+_fields: Callable[[type], tuple[Field[Any], ...]] = cache(fields)
 _LEAVES = {fmpq, int, bool, str, type(None)}
 
 

@@ -12,15 +12,15 @@ from ..core.discrete.nodes import require_type
 from ..core.discrete.proposition import Growth
 from ..core.language.printing import expression_text
 from ..core.numerics.balls import to_fmpq, to_fraction
-from ..core.numerics.decimals import exact_text, lower_text, nearest_text
+from ..core.numerics.decimals import lower_text, nearest_text
 from ..core.numerics.enclosure import Enclosure
-from ..core.numerics.interval import INFINITY, End
 from ..core.theorem import Theorem
 from ..problems.problem import Problem, public
 from .heading import for_all_data, heading
 from .result import Result
 from .statement import typed, words
 from .tables import Table, bounds, prose
+from .window import until_text, window_end
 
 _DIGITS = 8
 
@@ -182,11 +182,3 @@ def proved_constants(theorem: Theorem[Claim, EmptyWitness]) -> GrowthConstants:
         lipschitz_inside=claim.inside,
         _witness=theorem.witness,
     )
-
-
-def window_end(until: End) -> Fraction | None:
-    return None if until is INFINITY else to_fraction(until)
-
-
-def until_text(until: Fraction | None) -> str | None:
-    return None if until is None else exact_text(until)

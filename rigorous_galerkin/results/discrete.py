@@ -20,13 +20,13 @@ from ..core.numerics.legendre import Scheme
 from ..core.theorem import Theorem
 from ..problems.black_box import BlackBox
 from ..problems.problem import Problem, public
-from .constants import until_text, window_end
 from .files import PathLike
 from .heading import for_all_data, heading
 from .records import checked_sentence, write_records
 from .result import Result
 from .statement import Words, words
 from .tables import bounds
+from .window import until_text, window_end
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

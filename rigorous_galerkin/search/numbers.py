@@ -4,7 +4,7 @@ import math
 import operator
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
@@ -79,6 +79,9 @@ class Numbers(ABC):
 
     def settled(self, values: list[Number]) -> list[Number]:
         return values
+
+    def total(self, values: Sequence[Number]) -> Number:
+        return sum(values[1:], values[0])
 
     def norm(self, values: Sequence[Number]) -> Number:
         return abs(values[0]) if len(values) == 1 else sum(x * x for x in values) ** 0.5
@@ -192,11 +195,19 @@ class Multiprecision(Numbers):
         return float(max(e + n if m else math.inf if e else -math.inf for _, m, e, n in parts))
 
     def matrix(self, entries: arb_mat) -> Rows:
-        return [list(map(self.of, column)) for column in entries.transpose().tolist()]
+        return [[self.of(x)._mpf_ for x in column] for column in entries.transpose().tolist()]
 
     def product(self, rows: Rows, matrix: Rows) -> Rows:
-        dot = self._mpmath.fdot
-        return [[dot(row, column) for column in matrix] for row in rows]
+        times, plain = self._mpmath.libmp.mpf_mul, [[x._mpf_ for x in row] for row in rows]
+        return [[self._sum(map(times, row, column)) for column in matrix] for row in plain]
+
+    def total(self, values: Sequence[Number]) -> Number:
+        return self._sum(x._mpf_ for x in values)
+
+    def _sum(self, terms: Iterable[object]) -> Number:
+        """As `fsum`, whose checks of each term's type take longer than the sum."""
+        mp = self._mpmath.mp
+        return mp.make_mpf(self._mpmath.libmp.mpf_sum(terms, mp.prec, "n"))
 
     def right_side(self, program: Program) -> RightSide:
         arithmetic = _mpmath_arithmetic()

@@ -6,9 +6,8 @@ that again: a worker is trusted no more than any other search.
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, wait
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ..core.certificates.codec import decode, encode
 from ..core.errors import InputError, Rejected
@@ -21,6 +20,12 @@ R = TypeVar("R")
 _WIDTH = 8  # pieces at a time, however many workers there are, so that the result is the same
 _POLL_SECONDS = 0.1
 _INTERPRETER = os.urandom(16)
+
+
+class Executor(Protocol):
+    """What is used of a `concurrent.futures.Executor`, whose module is slow to load."""
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Any: ...
 
 
 class _Refusal(NamedTuple):
@@ -40,6 +45,7 @@ def shared_runner(
     local = one_by_one(prove)
     if executor is None:
         return local
+    from concurrent.futures import wait
 
     def run(pieces: Sequence[Piece]) -> Iterator[R | NotProved]:
         sender = _INTERPRETER, os.getpid()

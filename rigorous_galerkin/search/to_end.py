@@ -1,6 +1,5 @@
 """Following one box of data to its end, with more precision each time that falls short."""
 
-from concurrent.futures import Executor
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
@@ -24,7 +23,7 @@ from .diagnosis import TOO_STIFF, explain
 from .flow.marcher import Marcher, Stalled
 from .never.finder import StayFinder
 from .pieces import NotProved, Runner, is_point, stages
-from .shared import shared_runner
+from .shared import Executor, shared_runner
 from .tails.approach import Approach
 from .tails.finder import Finder
 from .tails.hints import Hints

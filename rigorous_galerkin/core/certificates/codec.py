@@ -5,7 +5,8 @@ other witnesses. An fmpq is "mpe" for m·2^e, or "p/q"; m, p and q are hexadecim
 """
 
 import re
-from dataclasses import MISSING, fields, is_dataclass
+from collections.abc import Callable
+from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
@@ -19,6 +20,8 @@ _MAX_INTEGER = 1 << 31
 _MAX_TOTAL_BITS = 1 << 33
 _NUMBER = re.compile(r"(-?[0-9a-f]+)(?:p(-?[0-9]{1,7})|/([1-9a-f][0-9a-f]*))")
 _hints = cache(get_type_hints)
+_fields: Callable[[type], tuple[Field[Any], ...]] = cache(fields)
+_is_record: Callable[[type], bool] = cache(is_dataclass)
 
 
 def encode(value: Any) -> Any:
@@ -28,20 +31,23 @@ def encode(value: Any) -> Any:
         return f"{p:x}/{q:x}" if q & (q - 1) else f"{p:x}p{1 - q.bit_length()}"
     if isinstance(value, tuple):
         return [encode(item) for item in value]
-    if is_dataclass(value):
-        items = ((field, getattr(value, field.name)) for field in fields(value))
-        return {field.name: encode(item) for field, item in items if item != field.default}
+    if _is_record(type(value)):
+        return {field.name: encode(item) for field, item in _written(value)}
     return value
+
+
+def _written(record: Any) -> list[tuple[Field[Any], Any]]:
+    items = [(field, getattr(record, field.name)) for field in _fields(type(record))]
+    return [(f, item) for f, item in items if f.default is MISSING or item != f.default]
 
 
 def format_needed(value: Any) -> int:
     """The latest format of any field that does not hold its default."""
     if isinstance(value, tuple):
-        return max(map(format_needed, value)) if value and is_dataclass(value[0]) else 1
-    if not is_dataclass(value):
+        return max(map(format_needed, value)) if value and _is_record(type(value[0])) else 1
+    if not _is_record(type(value)):
         return 1
-    items = ((field, getattr(value, field.name)) for field in fields(value))
-    needs = (max(f.metadata.get("format", 1), format_needed(x)) for f, x in items if x != f.default)
+    needs = (max(f.metadata.get("format", 1), format_needed(x)) for f, x in _written(value))
     return max(needs, default=1)
 
 
@@ -64,10 +70,15 @@ def _check_total_size(data: object) -> None:
         raise InputError("malformed certificate: its numbers are absurdly large or small, in all")
 
 
+@cache
+def _parts(kind: Any) -> tuple[Any, tuple[Any, ...]]:
+    return get_origin(kind), get_args(kind)
+
+
 def _decode(kind: Any, data: object, where: str) -> Any:
     if kind is fmpq:
         return _decode_number(data, where)
-    origin, args = get_origin(kind), get_args(kind)
+    origin, args = _parts(kind)
     if origin in (UnionType, Union):
         (inner,) = (arg for arg in args if arg is not NoneType)
         return None if data is None else _decode(inner, data, where)
@@ -75,7 +86,7 @@ def _decode(kind: Any, data: object, where: str) -> Any:
         return tuple(_decode(args[0], item, f"{where}[{i}]") for i, item in enumerate(data))
     if origin is Literal and any(type(data) is type(arg) and data == arg for arg in args):
         return data
-    if is_dataclass(kind) and isinstance(data, dict):
+    if _is_record(kind) and isinstance(data, dict):
         return _decode_record(kind, data, where)
     if type(data) is kind and not (isinstance(data, int) and abs(data) > _MAX_INTEGER):
         return data
@@ -84,7 +95,7 @@ def _decode(kind: Any, data: object, where: str) -> Any:
 
 def _decode_record(kind: Any, data: dict[str, object], where: str) -> Any:
     hints = _hints(kind)
-    missing = [f.name for f in fields(kind) if f.default is MISSING and f.name not in data]
+    missing = [f.name for f in _fields(kind) if f.default is MISSING and f.name not in data]
     if missing:
         raise InputError(f"malformed certificate: {where} lacks {missing[0]!r}")
     for key in data:

@@ -19,7 +19,6 @@ from ...problems.black_box import BlackBox
 from ..numbers import log2
 from .default_rule import Outlook, Shape, default_shape, outlook, power_shape
 from .growth import leading_degree, obstacle
-from .growth_proof import admissible, prove_constants, suggested_beta
 from .wording import OTHER_RULES, OUTSIDE_THE_CLASS, near_direction
 
 _USUAL_SHARE = -5.0
@@ -29,6 +28,8 @@ def rho_rule(
     problem: Ivp | BlackBox, rho: Expr, given: Growth | None, monitor: Monitor
 ) -> tuple[RhoRule, ProvedGrowth | None]:
     """The constants of a black box are taken on trust."""
+    from .growth_proof import admissible, prove_constants  # no other rule has constants
+
     _require_start(problem)
     if isinstance(problem, Ivp):
         proved = prove_constants(problem, given, rho, monitor)
@@ -55,6 +56,8 @@ def scale_rule(
         return ScaleRule(scale, beta or leading_degree(System.of(problem)))
     if not beta and (seen := _outlook(problem, monitor)) and seen.beta:
         return ScaleRule(scale, seen.beta)
+    from .growth_proof import suggested_beta
+
     beta = beta or suggested_beta(System.of(problem))
     y = obstacle(ScaledField(problem, beta), Interval(start_time(problem).lo, INFINITY)) or []
     where = "of either sign" if len(y) == 1 else near_direction(y)

@@ -263,7 +263,8 @@ class Predictor:
         """None after an abrupt change: from a wild guess, Newton's method finds a far solution."""
         if not self._steady:
             return None
-        return self._numbers.settled([sum(c[1:], c[0]) * norm for c in zip(*self._differences)])
+        total = self._numbers.total
+        return self._numbers.settled([total(c) * norm for c in zip(*self._differences)])
 
     def record(self, slopes: list[Number], norm: Number) -> None:
         rows = [[g / norm for g in slopes]]
