@@ -71,7 +71,8 @@ def test_a_mesh_of_floats_gives_one_warning_at_the_callers_line():
     ],
     ids=lambda x: x[0] if isinstance(x, list) else "",
 )
-def test_latex_on_each_command(words, said, capsys):
+def test_latex_on_each_command(words, said, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # a sweep makes a folder
     assert main([*words, "--latex"]) == 0
     latex = capsys.readouterr().out
     assert latex.isascii() and said in latex and r"\mathit{my\_u}" in latex and "my_u" not in latex

@@ -18,6 +18,7 @@ from .tube import row_sums
 
 MAX_ORDER = 16
 MAX_DIMENSION = 64  # of dense matrices
+_MAX_SAMPLES = 1 << 23  # entries of A at all the points of a step
 _FEWEST_TERMS, _EXTRA_TERMS = 7, 2  # of Y, and past the degree of the interpolant
 _TERMS_PER_CELL = 2  # of a part that is longer than one cell
 
@@ -47,6 +48,7 @@ class Linearisation:
     def __init__(self, path: Path, parts: int, order: int, scaling: Scaling) -> None:
         field, ellipse, h = path.window.field, path.defect.ellipse, path.window.k / parts
         require(1 <= order <= MAX_ORDER, f"a propagator has an order of 1 to {MAX_ORDER}")
+        require(order * parts * field.dimension**2 <= _MAX_SAMPLES, "a propagator fits in memory")
         self._field, self._order, self._scaling = field, order, scaling
         self._terms = max(_FEWEST_TERMS, order + _EXTRA_TERMS)
         self._terms += _TERMS_PER_CELL * ((path.cells - 1) // parts)

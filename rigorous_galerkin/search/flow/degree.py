@@ -11,7 +11,6 @@ from ...core.flow.tube import Window, row_sums
 
 _RHOS = (fmpq(2), fmpq(5, 2), *map(fmpq, (3, 4, 5, 6, 8, 11, 16, 23, 32, 64)))
 _RHOS += tuple(fmpq(1 << e) for e in range(7, 40, 2))
-A, B = 23, 6
 FIRST_RHO = fmpq(8)
 _MOST_NODES = 520
 _LEEWAY = 1.6  # by which a step may exceed the nodes that it aims at
@@ -35,7 +34,7 @@ class Demand(NamedTuple):
         """About where longer steps stop paying for their nodes."""
         by_memory = math.isqrt(MAX_TABLE_BITS // (2 * working_bits))
         # A stiff step gains a factor ϱ from each node, and the others gain ϱ².
-        best = 24 + self.bits / 2.5 if self.is_stiff else A + self.bits / B
+        best = 24 + self.bits / 2.5 if self.is_stiff else 23 + self.bits / 6
         return int(min(best, min(_MOST_NODES, by_memory) / _LEEWAY))
 
     def most_nodes(self, working_bits: int) -> int:

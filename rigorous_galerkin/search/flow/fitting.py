@@ -23,9 +23,11 @@ _VERY_COSTLY_BITS = 600  # from here on, a table is dearer than a step
 _FIRST_BOLDNESS, _MOST_BOLDNESS = 1.08, 1.25
 _EXPLORE_EVERY, _SAME_LENGTH = 8, 1.15  # steps, and a factor
 _KEPT_TABLE, _KEPT_LARGE_TABLE = 1.25, 1.4  # times the nodes needed: a table is still used
-_LEAST_RHO = 2.3  # ϱ falls about as the step grows, and below 3 no ellipse is tried
-_WORTH_STRETCHING = 1.3
-_CAUTION, _FULL, _NEARLY = 0.5, 0.98, 0.85
+_LEAST_RHO = 2.3  # ϱ falls about as the step grows, and must stay above the smallest tried
+_WORTH_STRETCHING = 1.3  # a factor of the length
+_CAUTION = 0.5  # the power of the room by which a step with too many nodes shrinks
+_FULL = 0.98  # of the nodes of a table, that a step aims to need
+_NEARLY = 0.85  # of the best number of nodes, from which that number is taken
 
 
 class WrongLength(Rejected):
