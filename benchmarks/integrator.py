@@ -7,21 +7,16 @@ CPU time of the whole call in a fresh process, after the imports, so no table is
 status is 1 if a target is missed.
 """
 
-import io
 import json
 import math
-import subprocess
 import sys
-import tarfile
-import tempfile
 import time
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
-from timing import run_child
+from timing import ROOT, both_versions, in_turn, run_child
 
-ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "4c1f7a8"
 PAINLEVE = "y'' = 6*y^2 + t; y(0) = 0; y'(0) = 1"
 # The problem, the end time or None for a blow-up, the digits, and how many times faster.
 SPEED = {
@@ -87,9 +82,12 @@ def child(folder, question):
     print(json.dumps({**answer, "bounds": [str(bounds.lower), str(bounds.upper)]}))
 
 
-def measure(problem, until, digits, folder=ROOT, repeats=1):
-    run = run_child(__file__, folder, json.dumps([problem, until, digits]), repeats=repeats)
-    return run, *map(Fraction, run.answer["bounds"])
+def measure(problem, until, digits, folder=ROOT):
+    return run_child(__file__, folder, json.dumps([problem, until, digits]))
+
+
+def bounds_of(run):
+    return map(Fraction, run.answer["bounds"])
 
 
 def heading(*columns):
@@ -103,13 +101,11 @@ def row(met, *cells):
 
 def speed():
     heading("case", "digits", "steps", "time", "release", "times faster", "target")
-    command = ["git", "-C", ROOT, "archive", RELEASE, "rigorous_galerkin"]
-    archive = subprocess.run(command, capture_output=True, check=True).stdout
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(folder, filter="data")
+    with both_versions() as folders:
         for name, (*question, target) in SPEED.items():
-            ours, lower, upper = measure(*question, repeats=2)
-            theirs, their_lower, their_upper = measure(*question, folder, repeats=2)
+            runs = in_turn([partial(measure, *question, folder) for folder in folders], 30)
+            ours, theirs = runs
+            (lower, upper), (their_lower, their_upper) = map(bounds_of, runs)
             assert ours.answer["digits"] == theirs.answer["digits"] == question[2]
             assert lower <= their_upper and their_lower <= upper
             ratio, times = theirs.seconds / ours.seconds, (ours.seconds, theirs.seconds)
@@ -120,7 +116,7 @@ def speed():
 def sets():
     heading("set", "time", "width / true width")
     for name, (problem, until, *inner) in SETS.items():
-        run, lower, upper = measure(problem, until, 15)
+        lower, upper = bounds_of(run := measure(problem, until, 15))
         least, most = map(Fraction, inner)
         assert lower <= least and most <= upper
         ratio = float((upper - lower) / (most - least))
@@ -131,7 +127,7 @@ def sets():
 def stiff():
     heading("stiff problem", "digits", "steps", "stiff steps", "time")
     for name, (problem, until, value) in STIFF.items():
-        run, lower, _ = measure(problem, until, 9)
+        lower, _ = bounds_of(run := measure(problem, until, 9))
         assert abs(lower / Fraction(value) - 1) < 1e-9
         counts = [run.answer[key] for key in ("digits", "steps", "stiff_steps")]
         met = counts[0] == 9 and run.seconds < MOST_SECONDS
@@ -139,7 +135,7 @@ def stiff():
 
 
 def within_limits(name, problem, digits, seconds, megabytes):
-    run = measure(problem, None, digits)[0]
+    run = measure(problem, None, digits)
     met = run.answer["digits"] == digits and run.seconds < seconds and run.megabytes < megabytes
     cells = digits, run.answer["steps"], f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB"
     return run.seconds, row(met, name, *cells)

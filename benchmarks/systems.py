@@ -9,26 +9,44 @@ import math
 import sys
 import tempfile
 import tomllib
+from functools import partial
 from pathlib import Path
 
-from timing import run_command
+from timing import in_turn, run_command
 
 import rigorous_galerkin as rg
 
 CASES = tomllib.loads((Path(__file__).parents[1] / "tests" / "cases.toml").read_text())
 DIGITS = {"algebraic": 40, "weighted": 30, "large": 15}
-MOST_SECONDS = {"algebraic": math.inf, "weighted": 20, "large": 60}
+MOST_SECONDS = {40: math.inf, 30: 20, 15: 60}  # by the digits
 MOST_MEGABYTES = 1000
+SHORT_COMMANDS = (["blowup", "riccati"], ["blowup", "runaway"], ["solve", "paper", "--until=0.4"])
 
 
-def find_and_verify(name, digits, *arguments):
+def blowup_commands():
+    for case in CASES["blowup"]:
+        flags = ["--backward"] * case.get("backward", False)
+        yield case["name"], DIGITS[case["kind"]], ["blowup", case["problem"], *flags]
+
+
+def discrete_commands():
+    for case in CASES["discrete"]:
+        keys = ("scheme", "degree", "rho", "scale", "growth")
+        flags = [f"--{key}={case[key]}" for key in keys if key in case]
+        yield case["name"], 20, ["discrete", case["problem"], *flags]
+
+
+def heat_commands():
+    for points in (7, 15, 31, 63):
+        problem = rg.heat_equation("u^2", "100*sin(pi*x)", points)
+        yield f"{points} points", 15, ["blowup", problem.text]
+
+
+def find_and_verify(name, digits, words):
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder) / "proof.json"
-        search = [*arguments, "--digits", digits, "--certificate", proof]
-        pairs = []  # taken in turn, since the machine's speed drifts
-        while len(pairs) < 5 and sum(pair[0].seconds for pair in pairs) < 3:
-            pairs.append((run_command(*search), run_command("verify", proof)))
-    found, verified = (min(runs, key=lambda run: run.seconds) for runs in zip(*pairs))
+        search = partial(run_command, *words, "--digits", digits, "--certificate", proof)
+        found, verified = in_turn([search, partial(run_command, "verify", proof)], rounds=5)
     assert found.answer["digits"] == digits
     print(
         f"| {name} | {digits} | {found.answer['steps']} | {found.seconds:.2f} s | "
@@ -44,40 +62,28 @@ def heading():
 
 def cases():
     heading()
-    for case in CASES["blowup"]:
-        flags = ["--backward"] * case.get("backward", False)
-        digits = DIGITS[case["kind"]]
-        found, met = find_and_verify(case["name"], digits, "blowup", case["problem"], *flags)
-        yield case["name"], met and found.seconds < MOST_SECONDS[case["kind"]]
+    for name, digits, words in blowup_commands():
+        found, met = find_and_verify(name, digits, words)
+        yield name, met and found.seconds < MOST_SECONDS[digits]
     heading()
-    for case in CASES["discrete"]:
-        keys = ("scheme", "degree", "rho", "scale", "growth")
-        flags = [f"--{key}={case[key]}" for key in keys if key in case]
-        yield (
-            case["name"],
-            find_and_verify(case["name"], 20, "discrete", case["problem"], *flags)[1],
-        )
+    for name, digits, words in discrete_commands():
+        yield name, find_and_verify(name, digits, words)[1]
 
 
 def heat():
     heading()
     seconds = {}
-    for points in (7, 15, 31, 63):
-        problem = rg.heat_equation("u^2", "100*sin(pi*x)", points)
-        found, met = find_and_verify(f"{points} points", 15, "blowup", problem.text)
-        seconds[points] = found.seconds
-        yield f"{points} points", met
-    power = math.log(seconds[63] / seconds[31], 63 / 31)
+    for name, digits, words in heat_commands():
+        found, met = find_and_verify(name, digits, words)
+        seconds[name] = found.seconds
+        yield name, met
+    power = math.log(seconds["63 points"] / seconds["31 points"], 63 / 31)
     print(f"\nFrom 31 to 63 points, time grows like n^{power:.1f}.")
 
 
 def startup():
     print()
-    for arguments in (
-        ["blowup", "riccati"],
-        ["blowup", "runaway"],
-        ["solve", "paper", "--until=0.4"],
-    ):
+    for arguments in SHORT_COMMANDS:
         seconds = run_command(*arguments, repeats=3).seconds
         print(f"{' '.join(arguments)}: {seconds:.2f} s")
         yield " ".join(arguments), seconds < 1
