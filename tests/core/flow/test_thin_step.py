@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 from flint import arb
-from mpmath import cos, exp, log, mpf, pi, sin
+from mpmath import cos, exp, factorial, hypot, log, mpf, pi, sin
 
 from rigorous_galerkin.core.flow.defect import Ellipse, measure_defect
 from rigorous_galerkin.core.flow.frame import Frame
@@ -57,6 +57,11 @@ def still(*kappa, n=32, rho=4, cells=1, order=16, parts=1, **fields):
     modes = (qs(*[0] * n),) * len(kappa)
     step = Step(q(1), 64, qs(*kappa), modes, q(rho), cells=cells, order=order, parts=parts)
     return replace(step, **fields)
+
+
+def _path(formula, rho, cells):
+    window = start(f"u' = {formula}; u(0) = 0").window(q(1), [ONE])
+    return Path(window, Interval(1), measure_defect(window, [qs(0, 0)], q(rho)), cells)
 
 
 @pytest.fixture
@@ -126,6 +131,12 @@ def test_a_frame_passes_between_kinds_of_step_without_wrapping(fields):
         assert_holds(box, end / 2**30, -end / 2**30, slack=slack)
 
 
+def test_a_size_in_a_metric_does_not_outlive_the_step():
+    orbit = start("u' = u/2; u(0) = [-2^-30, 2^-30]").after(still(1, metric=qs(1)))
+    orbit, end = orbit.after(still(1, order=0, parts=0)), exp(1) / 2**30
+    assert_holds(orbit.box()[0], -end, end, slack=1e-11)
+
+
 def test_the_square_of_the_spread_counts():
     orbit = start("x' = 0; z' = x^2; x(0) = [-1/64, 1/64]; z(0) = 0").after(still(1, 4))
     assert_holds(orbit.box()[1], 0, "1/4096", slack=0.004)
@@ -184,10 +195,23 @@ def test_the_remainder_of_the_series_grows_with_the_flow(maps):
     assert_holds(maps[0][0, 0], exp(6), slack=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("formula", "order", "rho", "error"),
+    [
+        ("u", 1, 2**40, lambda: mpf(2) ** -7 / factorial(7) * exp(0.5)),  # Y_7 = 2^-7/7!
+        ("(2*t - 1)*u", 2, 2**40, lambda: mpf(4) ** -3 / 6 * exp(-0.25)),  # A = s/2, Y_6 = 4^-3/3!
+        # The swing is that of a complex box, Δ = 9/8, and |Y|·|Y(−1)⁻¹| ≤ e.
+        ("(t + 1/2)*u", 1, 4, lambda: hypot(17, 15) / 16 * 8 / 9 * exp(1)),
+    ],
+)
+def test_the_error_of_a_part_is_what_the_proof_gives(formula, order, rho, error, maps):
+    linear_image(_path(formula, rho, 1), [ZERO], 1, order, Spread((ONE,)))
+    assert_just_above(maps[0][0, 0].rad(), error(), factor=1.01)
+
+
 @pytest.mark.parametrize(("cell", "parts_over_it"), list(enumerate([1, 2, 1, 2, 1])))
 def test_a_part_counts_the_growth_of_each_cell_that_it_overlaps(cell, parts_over_it, maps):
-    window = start("u' = 2*u; u(0) = 0").window(q(1), [ONE])
-    path = Path(window, Interval(1), measure_defect(window, [qs(0, 0)], q(4)), 5)
+    path = _path("2*u", 4, 5)
     for growth in (ZERO, arb(4).log()):
         linear_image(path, [growth * (j == cell) for j in range(5)], 3, 1, Spread((ONE,)))
     before, after = (float(matrix[0, 0].rad()) for matrix in maps)
@@ -207,6 +231,9 @@ def test_a_part_counts_the_growth_of_each_cell_that_it_overlaps(cell, parts_over
         ("u' = u; u(0) = [-1/16, 1/16]", {"cells": 4}, "error stays"),  # once it has grown
         ("u' = abs(u); u(0) = 1/16", {"cells": 4}, "abs"),
         ("u' = exp(exp(exp(u))); u(0) = 100", {}, "finite"),
+        ("u' = 1/4; u(0) = 0", {}, "error stays"),  # by the defect alone
+        # Rounding loses U, so the centre of a tube is far from it.
+        ("u' = 2; u(0) = 2^70", {"cells": 4, "modes": (qs(1, *[0] * 31),)}, "self-mapping"),
         # U stays in its tube, but the highest solution does not.
         ("u' = 15/16; u(0) = [-0.1, 0.1]", {"modes": (qs("15/32", *[0] * 31),)}, "self-mapping"),
         # The same, in the last cell only.
