@@ -35,6 +35,7 @@ from rigorous_galerkin.search.discrete import (
     growth,
     growth_proof,
     hypotheses,
+    limit,
     tail,
     trap,
 )
@@ -276,7 +277,7 @@ def a_tail_with_a_short_window(original, self, state):
         yield replace(witness, until=time.lo), time
 
 
-@fault(trap, "prove_trap", "trap")
+@fault(limit, "prove_trap", "trap")
 def a_trap_that_is_not_checked(original, plan, time, *arguments):
     return Interval(time.hi)
 

@@ -233,8 +233,8 @@ def radii_cleared_in_place(original, self, k):
 
 
 @fault(long_steps, "Step", "solve")
-def a_length_that_is_a_ball(original, length, *rest):
-    return Step(arb(0.01, 0.005), *rest)
+def a_length_that_is_a_ball(original, length, *rest, **fields):
+    return Step(arb(0.01, 0.005), *rest, **fields)
 
 
 @fault(to_time.TimeSearch, "_march", "solve")
@@ -293,9 +293,9 @@ def assert_true(enclosure, values):
 def test_a_fault_gives_a_true_result_or_none(owner, name, faulty, run, monkeypatch):
     original, hits, claimed = getattr(owner, name), [], None
 
-    def stand_in(*arguments):
+    def stand_in(*arguments, **options):
         hits.append(name)
-        return faulty(original, *arguments)
+        return faulty(original, *arguments, **options)
 
     def tick(self, describe=None):
         hits.extend(hits[:1])

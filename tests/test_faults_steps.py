@@ -12,7 +12,7 @@ import rigorous_galerkin as rg
 from rigorous_galerkin.core.flow.frame import Frame
 from rigorous_galerkin.core.numerics.interval import Interval
 from rigorous_galerkin.search import shared, to_time
-from rigorous_galerkin.search.flow import cells, fitting, long_steps, marcher, stiff_steps
+from rigorous_galerkin.search.flow import cells, fitting, framing, long_steps, marcher, stiff_steps
 from tests.reference import exact
 
 with mpmath.workdps(60):
@@ -96,7 +96,7 @@ FAULTS = [
     (cells.Cutter, "cut", too_few_cells, "set"),
     (cells.Cutter, "cut", tubes_too_narrow, "set"),
     (cells.Cutter, "cut", no_growth, "set"),
-    (long_steps.LongSteps, "_order", the_lowest_order, "set"),
+    (framing, "_order", the_lowest_order, "set"),
     (fitting.Fitter, "_refined", a_wrong_polynomial, "set"),
     (fitting.Fitter, "_refined", a_wrong_polynomial, "stiff"),
     (long_steps, "_is_accurate", every_step_is_believed, "set"),

@@ -88,11 +88,17 @@ def _is_growing(path: Path) -> bool:
     """Whether some unknown grows, and gains about as much of late as it did before."""
     eighth = len(path) // 8 + 1
     for i in range(len(path[0].centre)):
-        sizes = [abs(orbit.centre[i]) for orbit in path]
+        sizes = [_peak(orbit, i) for orbit in path]
         early, middle, late = (largest(sizes[: max(1, len(path) - n * eighth)]) for n in (2, 1, 0))
         if late > middle * 1.001 and 2 * (late - middle) > middle - early:
             return True
     return False
+
+
+def _peak(orbit: Orbit[Start], i: int) -> arb:
+    """The size of an unknown over the last step, which may span several swings."""
+    cells = orbit.tube.cells if orbit.tube else ()
+    return largest([orbit.centre[i], *(cell.box[i].mid() for cell in cells)])
 
 
 def _is_stiff(orbit: Orbit[Start]) -> bool:

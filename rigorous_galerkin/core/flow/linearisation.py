@@ -19,7 +19,8 @@ from .tube import row_sums
 MAX_ORDER = 16
 MAX_DIMENSION = 64  # of dense matrices
 _MAX_SAMPLES = 1 << 23  # entries of A at all the points of a step
-_FEWEST_TERMS, _EXTRA_TERMS = 7, 2  # of Y, and past the degree of the interpolant
+_FEWEST_TERMS, _MOST_TERMS = 7, 64  # of Y
+_EXTRA_TERMS = 2  # past the degree of the interpolant
 _TERMS_PER_CELL = 2  # of a part that is longer than one cell
 
 
@@ -50,8 +51,8 @@ class Linearisation:
         require(1 <= order <= MAX_ORDER, f"a propagator has an order of 1 to {MAX_ORDER}")
         require(order * parts * field.dimension**2 <= _MAX_SAMPLES, "a propagator fits in memory")
         self._field, self._order, self._scaling = field, order, scaling
-        self._terms = max(_FEWEST_TERMS, order + _EXTRA_TERMS)
-        self._terms += _TERMS_PER_CELL * ((path.cells - 1) // parts)
+        terms = max(_FEWEST_TERMS, order + _EXTRA_TERMS)
+        self._terms = min(_MOST_TERMS, terms + _TERMS_PER_CELL * ((path.cells - 1) // parts))
         points, to_powers = _chebyshev(order)
         self._to_powers = to_powers * (h / 2)
         slopes = field.values_and_slopes.run_many(BALLS, path.at(points, parts))[field.dimension :]

@@ -77,6 +77,8 @@ class Cutter:
         is_driven = pattern.is_timed and not is_blurred
         is_probed = doubts or is_blurred or self._excess > _PROBED_EXCESS
         is_probed |= pattern.size <= DENSE_UNKNOWNS
+        if is_probed and pattern.is_timed:
+            rates = np.maximum(rates, _speeds(sketch, number))
         for probes_left in reversed(range(_PROBE_ROUNDS)):
             unsure = (highest + bounds - sizes * (1 - _SPREAD_MARGIN)) / number
             reach, roomy = _reach(sketch, unsure, radii, floor + rates / number, number)
@@ -156,19 +158,38 @@ def _reach(
     return reach, roomy
 
 
-def _probe(sketch: Sketch, kappa: Floats, number: int) -> Floats | None:
-    """The largest slopes over tubes at a few of the nodes, if F is defined there."""
-    window, units, field = sketch.window, sketch.units, sketch.window.field
+def _trial_tubes(sketch: Sketch, kappa: Floats, number: int) -> list[list[arb]]:
+    """Columns of times and states, for cells that start at a few of the nodes."""
+    window, units = sketch.window, sketch.units
     start, nodes = arb(window.times.lo), float_tables(len(sketch.rates), False).nodes
-    entries = np.linspace(0, 1 - 1 / number, _PROBES)
-    picks = np.abs(nodes[:, None] - entries).argmin(axis=0)
-    times = [start + window.k * arb(s + 0.5 / number, 0.49 / number) for s in entries.tolist()]
+    picks = np.abs(nodes[:, None] - np.linspace(0, 1 - 1 / number, _PROBES)).argmin(axis=0)
+    spans = ((s, min(1.0, s + 1 / number)) for s in nodes[picks].tolist())
+    times = [start + window.k * arb((a + b) / 2, (b - a) * 0.49) for a, b in spans]
     parts = zip(window.centre, units, sketch.offsets()[picks].T.tolist(), kappa.tolist())
-    boxes = [[c + unit * arb(x, r) for x in column] for c, unit, column, r in parts]
+    return [times, *([c + unit * arb(x, r) for x in column] for c, unit, column, r in parts)]
+
+
+def _largest(columns: Sequence[Sequence[arb]], factors: Sequence[arb]) -> Floats:
+    sizes = as_floats([[x.abs_upper() for x in column] for column in columns], factors)
+    if not np.isfinite(sizes).all():
+        raise DomainError("F is beyond the range of floats")
+    return np.asarray(sizes.reshape(_PROBES, len(factors)).max(axis=0), dtype=float)
+
+
+def _speeds(sketch: Sketch, number: int) -> Floats:
+    """k·F at the centres of trial tubes. Where t drives a fast mode, that far exceeds U'."""
+    window, zeros = sketch.window, np.zeros(sketch.pattern.size)
     with suppress(DomainError):
-        slopes = field.values_and_slopes.run_many(BALLS, [times, *boxes])[field.dimension :]
-        factors = [window.k * units[j] / units[i] for i, j in field.pattern]
-        sizes = as_floats([[x.abs_upper() for x in column] for column in slopes], factors)
-        if np.isfinite(sizes).all():
-            return np.asarray(sizes.reshape(_PROBES, len(factors)).max(axis=0), dtype=float)
+        values = window.field.values.run_many(BALLS, _trial_tubes(sketch, zeros, number))
+        return _largest(values, [window.k / unit for unit in sketch.units])
+    return zeros
+
+
+def _probe(sketch: Sketch, kappa: Floats, number: int) -> Floats | None:
+    """The largest slopes over trial tubes, if F is defined there."""
+    k, units, field = sketch.window.k, sketch.units, sketch.window.field
+    with suppress(DomainError):
+        outputs = field.values_and_slopes.run_many(BALLS, _trial_tubes(sketch, kappa, number))
+        factors = [k * units[j] / units[i] for i, j in field.pattern]
+        return _largest(outputs[field.dimension :], factors)
     return None

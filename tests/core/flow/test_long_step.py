@@ -6,9 +6,9 @@ import pytest
 from flint import arb
 from mpmath import cos, exp, mpf, sin
 
+from rigorous_galerkin.core.flow.linearisation import interpolation_error
 from rigorous_galerkin.core.flow.orbit import Step, check_load
 from rigorous_galerkin.core.flow.path import Polynomials
-from rigorous_galerkin.core.flow.propagator import interpolation_error
 from rigorous_galerkin.core.numerics.enclosure import Enclosure
 from tests.core.flow.by_hand import assert_holds, collocate, q, qs, real, rejected, start
 from tests.reference import exact

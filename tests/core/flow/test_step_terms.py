@@ -10,6 +10,7 @@ from rigorous_galerkin.core.errors import DomainError
 from rigorous_galerkin.core.expressions.ball_arithmetic import ANALYTIC, BALLS
 from rigorous_galerkin.core.flow import defect, propagator
 from rigorous_galerkin.core.flow.frame import Frame, Scaling
+from rigorous_galerkin.core.flow.linearisation import Linearisation
 from rigorous_galerkin.core.flow.orbit import Step
 from rigorous_galerkin.core.flow.path import Path
 from rigorous_galerkin.core.flow.spread import Spread, comparison_bound
@@ -118,7 +119,7 @@ def test_a_decaying_set_counts_at_its_widest(monkeypatch):
 def test_the_defect_of_the_propagator_is_sharp(formula, order, residual):
     window = start(f"u' = {formula}; u(0) = 0").window(q(1), [ONE])
     path = Path(window, Interval(1), defect.measure_defect(window, [qs(0, 0)], q(2**40)), 1)
-    _, (forcing,) = propagator.Propagator(path, order, 0, ZERO, None)._linear_part(0, [ONE])
+    _, (forcing,) = Linearisation(path, 1, order, Scaling([ONE])).across(0, [ONE])
     assert_just_above(forcing, 2 * residual(), factor=1.01)
 
 
