@@ -4,6 +4,7 @@ import argparse
 import gc
 import io
 import json
+import os
 import re
 import sys
 from collections.abc import Callable, Sequence
@@ -78,9 +79,10 @@ def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Without `argv` this is the whole process, so it may tune the garbage collector."""
+    """Without `argv` this is the whole process, so it may tune numpy and the garbage collector."""
     if argv is not None:
         return _status(argv)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or it starts a thread for each core
     gc.set_threshold(_NEW_OBJECTS)
     try:
         return _status(sys.argv[1:])

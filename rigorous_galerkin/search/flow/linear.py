@@ -3,12 +3,15 @@
 An array has a row for each Gauss node. The unknown is Z = U' there, and U − centre = S·Z.
 """
 
+import os
 from collections.abc import Callable
-from functools import lru_cache
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
 
 from ...core.errors import Rejected
 from ...core.expressions.expression import TIME, ZERO
@@ -22,6 +25,15 @@ _DENSE_SIZE = 128  # nodes × unknowns, up to which it is the fastest way
 _EASY_RATE = 2
 _PICARD_ROUNDS = 90
 _ROUNDING = 2.0**-52
+_libraries = cache(ThreadpoolController)
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """The matrices are small. More threads would only spin, and slow a busy machine down."""
+    if os.environ.get("OPENBLAS_NUM_THREADS") == "1":  # as in a command or a worker
+        return nullcontext()
+    limit: AbstractContextManager[object] = _libraries().limit(limits=1, user_api="blas")
+    return limit
 
 
 class Tables(NamedTuple):
@@ -62,6 +74,13 @@ class Pattern:
         self.moving = [i for i, f in enumerate(field.components) if f is not ZERO]
         self.is_timed = any(TIME.value in f.symbols for f in field.components)
         self.is_affine = all(slope.symbols <= TIME.symbols for slope in field.slopes)
+        # Direct unknowns depend on no direct one, like the positions in mechanics. They come last.
+        direct = set(self.moving)
+        for i, j in field.pattern:
+            if i in direct and j in direct:
+                direct.remove(max(i, j))
+        self.moving.sort(key=direct.__contains__)
+        self.direct = len(direct)
         place = np.full(self.size, -1)
         place[self.moving] = range(len(self.moving))
         self.inner = np.flatnonzero(place[self.columns] >= 0)
@@ -120,18 +139,24 @@ def _dense(pattern: Pattern, slopes: Floats, integrate: Floats, is_reused: bool)
     blocks[pattern.inner_rows, :, pattern.inner_columns, :] = -slopes.T[:, :, None] * integrate
     matrix = blocks.reshape(n * count, n * count)
     matrix.flat[:: n * count + 1] += 1
+    # The block of the direct unknowns is the identity, so they are eliminated at no cost.
+    kept = n * (count - pattern.direct)
+    above, below = matrix[:kept, kept:], matrix[kept:, :kept]
+    matrix = matrix[:kept, :kept] - above @ below
     try:
         inverse = np.linalg.inv(matrix) if is_reused else None
     except np.linalg.LinAlgError:
         raise diverged() from None
 
     def solve(defect: Floats) -> Floats:
-        right = defect.T.ravel()
+        flat = defect.T.flatten()
+        right = flat[:kept] - above @ flat[kept:]
         try:
-            flat = np.linalg.solve(matrix, right) if inverse is None else inverse @ right
+            flat[:kept] = np.linalg.solve(matrix, right) if inverse is None else inverse @ right
         except np.linalg.LinAlgError:
             raise diverged() from None
-        return np.asarray(flat.reshape(count, n).T, dtype=float)
+        flat[kept:] -= below @ flat[:kept]
+        return flat.reshape(count, n).T
 
     return solve
 

@@ -71,7 +71,8 @@ class Sketch:
     def solve(self, n: int, span: int = 0) -> None:
         """With n nodes. A coarse round on a step of `span` cells finds the rough shape."""
         with np.errstate(all="ignore"):
-            if not len(self.rates) and _COARSE_NODES + span // 2 < 0.7 * n:
+            is_guess = not (len(self.rates) or self.pattern.is_affine)
+            if is_guess and _COARSE_NODES + span // 2 < 0.7 * n:
                 self._newton(_COARSE_NODES + span // 2, _ROUGH)
             self._newton(n, _CONVERGED)
 
@@ -111,7 +112,7 @@ class Sketch:
             change = solve((values - self.rates)[:, moving])
             self.rates[:, moving] += change
             size = float(np.abs(change).max()) / max(1.0, float(np.abs(self.rates).max()))
-            if size < enough:
+            if size < enough or (self.pattern.is_affine and math.isfinite(size)):
                 return
             if not math.isfinite(size) or (round_ > 3 and size > previous):
                 break
