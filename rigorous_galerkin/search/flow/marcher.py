@@ -27,7 +27,7 @@ A = TypeVar("A")
 _LEAST_GROWTH, _MOST_GROWTH = 0.4, 2.5  # of the length, from one step to the next
 _FIRST_GROWTH = 8.0
 _WARY_GROWTH, _RECOVERY = 1.15, 2  # after a refusal, and the power of that on each later step
-_STEEPEST_TREND = 0.5
+_STEEPEST_TREND = 0.3
 _CLOSE, _SHARE_OF_THE_REST = 8, 0.36  # steps that have shrunk so much take this share of T − t
 _SHRINK, _HARDEST_SHRINK = 0.7, 0.3  # after a refusal
 _PATIENT_TRIES, _MOST_SHRINKS = 6, 40  # then each try shrinks more often than the last
@@ -231,7 +231,7 @@ class Marcher(Generic[A]):
         if steps.room >= _MOST_GROWTH:  # then `ideal` only follows k
             self._trend = 1.0
         elif self._ideal is not None:
-            ratio = min(_MOST_GROWTH, max(_LEAST_GROWTH, float(ideal / self._ideal)))
+            ratio = min(_MOST_GROWTH, max(_STEEPEST_TREND, float(ideal / self._ideal)))
             self._trend = min(1.0, max(_STEEPEST_TREND, math.sqrt(self._trend * ratio)))
         self._ideal, self._longest = ideal, k * self._growth
         self._growth = min(_MOST_GROWTH, self._growth**_RECOVERY)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from enum import IntEnum
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from ...core.expressions.expression import TIME, Expr, walk
 from ...core.expressions.program import Program
 from ...core.flow.orbit import Orbit
 from ...core.tails.atoms import MAX_ATOMS, Atom, Equations, Monomial
-from ...core.tails.fate import edges
+from ...core.tails.fate import edges, equations_at
 
 # An unknown whose speed grows like (T − t)^(−e) stays bounded if e < 1. But e is seen only roughly.
 _UNBOUNDED_FROM = (0.75, 0.97, 0.4)
@@ -85,6 +86,15 @@ class Trend:
             return True
         larger = max(node.args, key=lambda arg: abs(self._values[arg][-1]))
         return self.exponent(larger) > self.exponent(node) / 2
+
+
+def is_at_kink(orbit: Orbit[Any]) -> bool:
+    """Whether an `abs` seems to have shortened the steps, and no end."""
+    with suppress(Rejected):
+        equations = equations_at(orbit)
+        if any(node.op in ("abs", "norm") for node in equations.nodes):
+            return not Trend(equations, orbit).may_end()
+    return False
 
 
 def _window(nodes: Sequence[Orbit[Any]]) -> tuple[Sequence[Orbit[Any]], float]:

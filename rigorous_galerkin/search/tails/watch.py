@@ -186,6 +186,10 @@ class Watch:
         if (sighting := self.look_for_chart(orbit)) or depth < self._next_depth:
             return sighting
         self._next_depth = max(depth + 1, depth * _DEPTH_FACTOR)
+        from .atoms import is_at_kink  # it is loaded with the lookouts
+
+        if is_at_kink(orbit):
+            return None
         return next((Sighting(x, found) for x in self._lookouts if (found := x.look(orbit))), None)
 
     def look_for_chart(self, orbit: Orbit[Start]) -> Sighting | None:
