@@ -229,7 +229,9 @@ class _Marcher:
             step = self._solved(ball, goal, self.predictor.guess(norm))
         except Rejected as error:
             raise Rejected(f"step {node.number}: {error}") from None
-        self.predictor.record(step.enclosure.slopes.entries(), norm)
+        # The check has made one more iteration, so its slopes have less noise to extrapolate.
+        slopes = step.enclosure.moments.sums * node.length.central
+        self.predictor.record(slopes.mid().entries(), norm)
         try:
             self.node = self.log.node = advance(step)
         except Rejected as error:

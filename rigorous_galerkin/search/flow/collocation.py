@@ -143,7 +143,7 @@ class Collocation:
             self._factor(self._sketch.slopes)
 
     def _factor(self, slopes: Floats) -> None:
-        self._solver = solver(self._sketch.pattern, slopes, self._tables.integrate, self._is_reused)
+        self._solver = solver(self._sketch.pattern, slopes, self._tables, self._is_reused)
         self._is_settled = True
 
     def _at_nodes(self, modes: _Modes) -> tuple[Columns, Columns, int]:

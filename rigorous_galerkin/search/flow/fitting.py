@@ -118,7 +118,7 @@ class Fitter:
         if nodes > most:
             raise WrongLength("not proved: a small error, at any degree", self.room**_CAUTION)
         self._last_plan = plan
-        kept = _KEPT_LARGE_TABLE if self._demand.bits > _VERY_COSTLY_BITS else _KEPT_TABLE
+        kept = _KEPT_LARGE_TABLE if self._demand.bits > COSTLY_BITS else _KEPT_TABLE
         if not nodes <= self.nodes <= min(nodes * kept + 2, most):
             # The steps to come aim at `best`, so its table will be needed anyway.
             self.nodes = min(round_nodes(best if _NEARLY * best < nodes < best else nodes), most)

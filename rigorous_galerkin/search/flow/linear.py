@@ -41,6 +41,7 @@ class Tables(NamedTuple):
     legendre: Floats  # P_j at the nodes
     to_modes: Floats  # from Z
     integrate: Floats  # S
+    damped: bool
 
 
 @lru_cache(maxsize=32)
@@ -61,7 +62,7 @@ def tables_from(legendre: Floats, damped: bool) -> Tables:
     basis = values[:, 2:] - values[:, :n]
     if damped:
         basis[:, -1] += legendre[:, -1]
-    return Tables((legendre[:, 1] + 1) / 2, legendre, to_modes, basis @ to_modes)
+    return Tables((legendre[:, 1] + 1) / 2, legendre, to_modes, basis @ to_modes, damped)
 
 
 class Pattern:
@@ -120,15 +121,16 @@ def pattern_of(field: Field) -> Pattern:
     return Pattern(field)
 
 
-def solver(pattern: Pattern, slopes: Floats, integrate: Floats, is_reused: bool) -> Solver:
+def solver(pattern: Pattern, slopes: Floats, tables: Tables, is_reused: bool) -> Solver:
     """Solves Z = J·S·Z + R for the moving unknowns. `slopes` are the entries of J."""
-    n, count = len(integrate), len(pattern.moving)
-    inner = slopes[:, pattern.inner]
-    if n * count > _DENSE_SIZE:
+    integrate, inner, count = tables.integrate, slopes[:, pattern.inner], len(pattern.moving)
+    if len(integrate) * count > _DENSE_SIZE:
         rate = pattern.perron(np.abs(slopes).max(axis=0))
         if rate <= (_EASY_RATE if count <= DENSE_UNKNOWNS else PICARD_RATE):
             return _picard(pattern, inner, integrate)
         if count > DENSE_UNKNOWNS:
+            if not tables.damped:  # a shorter step is cheaper than a factorisation
+                raise diverged()
             return _sparse(pattern, inner, integrate)
     return _dense(pattern, inner, integrate, is_reused)
 

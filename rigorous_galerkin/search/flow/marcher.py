@@ -46,7 +46,7 @@ _HELD_DECAY, _HELD_MOVE = 1.5, 0.25
 # Decay times that tubes follow before a stiff step is tried. A large system has dearer tubes.
 _PATIENCE, _PATIENCE_IF_LARGE = 256.0, 32.0
 _STIFF_START, _STIFF_LEAST = 32.0, 12.0  # decay times in the first stiff step, and in any
-_BOX_BITS = 16  # that a large system is likely to lose, since its errors are carried in a box
+_BOX_BITS = 24  # that a large system is likely to lose, since its errors are carried in a box
 _STIFF_TRIES = 8
 
 

@@ -108,7 +108,7 @@ class Sketch:
                 break
             if not moving:
                 return
-            solve = solver(self.pattern, self.slopes, tables.integrate, is_reused=False)
+            solve = solver(self.pattern, self.slopes, tables, is_reused=False)
             change = solve((values - self.rates)[:, moving])
             self.rates[:, moving] += change
             size = float(np.abs(change).max()) / max(1.0, float(np.abs(self.rates).max()))
