@@ -73,6 +73,7 @@ def child(folder, question):
     if isinstance(problem, int):
         problem = rg.heat_equation("u^2", "100*sin(pi*x)", problem)
     solve, blowup_time = rg.solve, rg.blowup_time
+    time.sleep(0.2)  # the threads that numpy starts spin for a while
     started = time.process_time()
     if until is None:
         bounds = (result := blowup_time(problem, digits=digits)).time

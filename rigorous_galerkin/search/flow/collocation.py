@@ -18,7 +18,7 @@ from ...core.flow.defect import Series, legendre_series
 from ...core.numerics.balls import CRUDE_BITS, binary_exponent, largest, power_of_two, precision
 from ...core.numerics.legendre import node_table
 from .linear import Floats as Floats
-from .linear import diverged, solver
+from .linear import diverged, one_thread, solver
 from .sketch import Sketch, as_floats
 from .transform import at_nodes, rounded_tables
 
@@ -88,6 +88,10 @@ class Collocation:
         be enough for that. Unless it `doubts`, the last correction goes unchecked. It pauses
         once it has `until` bits.
         """
+        with one_thread(n * max(1, self._sketch.pattern.kept)):
+            self._refine(n, bits, doubts, until)
+
+    def _refine(self, n: int, bits: int, doubts: bool, until: float) -> None:
         full, self._table = ctx.prec, node_table(n, ctx.prec)
         self._is_reused = bits > _REUSED_BITS
         if n != self._n:

@@ -27,7 +27,7 @@ _LEAST_RHO = 2.3  # ϱ falls about as the step grows, and must stay above the sm
 _WORTH_STRETCHING = 1.3  # a factor of the length
 _CAUTION = 0.5  # the power of the room by which a step with too many nodes shrinks
 _FULL = 0.98  # of the nodes of a table, that a step aims to need
-_NEARLY = 0.85  # of the best number of nodes, from which that number is taken
+_NEARLY = 0.9  # of the best number of nodes, from which that number is taken
 
 
 class WrongLength(Rejected):

@@ -3,7 +3,6 @@
 An array has a row for each Gauss node. The unknown is Z = U' there, and U − centre = S·Z.
 """
 
-import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache, lru_cache
@@ -25,12 +24,13 @@ _DENSE_SIZE = 128  # nodes × unknowns, up to which it is the fastest way
 _EASY_RATE = 2
 _PICARD_ROUNDS = 90
 _ROUNDING = 2.0**-52
+_FEW_ROWS, _FEW_EIGENVALUES = 80, 60  # up to here, OpenBLAS starts no threads anyway
 _libraries = cache(ThreadpoolController)
 
 
-def one_thread() -> AbstractContextManager[object]:
-    """The matrices are small. More threads would only spin, and slow a busy machine down."""
-    if os.environ.get("OPENBLAS_NUM_THREADS") == "1":  # as in a command or a worker
+def one_thread(rows: int, few: int = _FEW_ROWS) -> AbstractContextManager[object]:
+    """For matrices of these sizes more threads would only spin, and slow a busy machine down."""
+    if rows <= few:
         return nullcontext()
     limit: AbstractContextManager[object] = _libraries().limit(limits=1, user_api="blas")
     return limit
@@ -48,7 +48,8 @@ class Tables(NamedTuple):
 def float_tables(n: int, damped: bool) -> Tables:
     """If `damped`, F sees the dG solution, which differs from U by its last mode."""
     j = np.arange(1, n)  # the nodes are the eigenvalues of the recurrence's matrix
-    x = np.linalg.eigvalsh(np.diag(j / np.sqrt(4 * j * j - 1), -1))
+    with one_thread(n, _FEW_EIGENVALUES):
+        x = np.linalg.eigvalsh(np.diag(j / np.sqrt(4 * j * j - 1), -1))
     rows = [np.ones(n), x]
     for i in range(1, n - 1):
         rows.append((x * rows[i] * (2 * i + 1) - rows[i - 1] * i) / (i + 1))
@@ -81,7 +82,7 @@ class Pattern:
             if i in direct and j in direct:
                 direct.remove(max(i, j))
         self.moving.sort(key=direct.__contains__)
-        self.direct = len(direct)
+        self.kept = len(self.moving) - len(direct)
         place = np.full(self.size, -1)
         place[self.moving] = range(len(self.moving))
         self.inner = np.flatnonzero(place[self.columns] >= 0)
@@ -142,7 +143,7 @@ def _dense(pattern: Pattern, slopes: Floats, integrate: Floats, is_reused: bool)
     matrix = blocks.reshape(n * count, n * count)
     matrix.flat[:: n * count + 1] += 1
     # The block of the direct unknowns is the identity, so they are eliminated at no cost.
-    kept = n * (count - pattern.direct)
+    kept = n * pattern.kept
     above, below = matrix[:kept, kept:], matrix[kept:, :kept]
     matrix = matrix[:kept, :kept] - above @ below
     try:

@@ -16,7 +16,7 @@ from ...core.flow.tube import enclose
 from ...core.numerics.balls import CRUDE_BITS, largest, midpoint, power_of_two, precision
 from ...core.numerics.interval import Interval
 from .fitting import WrongLength
-from .linear import DENSE_UNKNOWNS, one_thread
+from .linear import DENSE_UNKNOWNS
 from .long_steps import LongSteps
 from .radial import radial_start
 from .radii import find_tube, short_fraction
@@ -113,7 +113,7 @@ class Marcher(Generic[A]):
     def advance(self, longest: float | None = None) -> None:
         """Take one step, or raise Stalled."""
         limit = arb.pos_inf() if longest is None else arb(longest)
-        with precision(self._long.fitter.bits), one_thread():
+        with precision(self._long.fitter.bits):
             if orbit := radial_start(self.orbit, self.accuracy):
                 self._ideal = self._first_length = arb(orbit.x) / 2
             else:
