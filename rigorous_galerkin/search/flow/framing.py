@@ -17,7 +17,7 @@ _FRAMED, _FRAMED_IF_NEEDED = 10, 24  # unknowns
 _UNFRAMED_GROWTH = 4.0  # e to this power is lost to wrapping before a frame starts
 _ERROR = 2.0**-14  # of a propagator; a flow that shears multiplies it by the steps squared
 _COSTLY_ORDER, _AMPLE_REACH = 7, 8
-_THIN_ORDER, _CELLS_IN_A_PART = 6, 12  # the most that a thin step aims at
+_THIN_ORDER, _CELLS_IN_A_PART = 11, 12  # the most in a thin step
 _ROUNDING_BITS = 16  # radii that exceed the accuracy by more than this come from ranges
 _REMEMBERED = 256  # entries in the edges that the frame of a set keeps for its latest errors
 _NONLINEAR = 1.03  # times its linear part, from which a set keeps as many edges as it may
@@ -53,9 +53,7 @@ class Framer:
             for parts in range(math.ceil(cells.number / _CELLS_IN_A_PART), cells.number + 1):
                 order = _order(plan.rho, parts, plan.swing, 2 * cells.growth / parts)
                 if order <= _THIN_ORDER:
-                    break
-            if order <= _COSTLY_ORDER + 2:
-                return Framing(cells.number, order, parts=parts)
+                    return Framing(cells.number, order, parts=parts)
         number = cells.number
         while (order := _order(plan.rho, number, plan.swing / number)) > _COSTLY_ORDER:
             if _reach(plan.rho, number) >= _AMPLE_REACH:
