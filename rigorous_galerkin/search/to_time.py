@@ -89,7 +89,9 @@ class TimeSearch:
         shortfalls = []
         for u, radius, peak in zip(orbit.box(), orbit.spread.radius, marcher.peaks):
             if peak > 0:
-                shortfalls.append(2.3 * radius / (largest([u.abs_lower(), peak * unit]) * unit))
+                size = u.abs_lower()
+                size = size if size > radius else largest([size, peak * unit])
+                shortfalls.append(2.3 * radius / (size * unit))
         shortfall = largest(shortfalls[: len(self._flow.problem.names)])
         return binary_exponent(shortfall) if shortfall > 1 else 0
 

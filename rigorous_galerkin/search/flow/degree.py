@@ -1,12 +1,14 @@
 """Choosing the ellipse and the number of nodes for a step."""
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import arb, fmpq
 
 from ...core.errors import DomainError, Rejected
-from ...core.flow.defect import MAX_TABLE_BITS, Ellipse, Series, bound_on_ellipse
+from ...core.flow.defect import MAX_TABLE_BITS, Ellipse, Series, bound_on_ellipse, legendre_series
 from ...core.flow.tube import Window, row_sums
 
 _RHOS = (fmpq(2), fmpq(5, 2), *map(fmpq, (3, 4, 5, 6, 8, 11, 16, 23, 32, 64)))
@@ -97,6 +99,21 @@ def plan_step(
     if best.nodes == math.inf:
         raise failure
     return best
+
+
+def quiet_rho(window: Window, modes: Sequence[Sequence[fmpq]], plan: Plan, demand: Demand) -> fmpq:
+    """The spare modes of a stiff step hold noise. If the planned ellipse magnifies that too much,
+    they make up for a smaller one.
+    """
+    n = len(modes[0])
+    smaller = fmpq(math.ceil(8 * float(plan.rho) ** (plan.nodes / n)), 8)
+    if 2 * smaller > plan.rho:
+        return plan.rho
+    with suppress(DomainError):
+        series = [legendre_series(list(map(arb, component))) for component in modes]
+        if _log2(bound_on_ellipse(window, series, plan.rho).residual(n, _ZERO)) < -demand.bits:
+            return plan.rho
+    return smaller
 
 
 def _is_tame(plan: Plan, demand: Demand) -> bool:

@@ -12,7 +12,7 @@ from ...core.flow.orbit import MAX_BITS
 from ...core.flow.tube import Window
 from ...core.numerics.balls import CRUDE_BITS, binary_exponent, precision
 from .collocation import Collocation
-from .degree import FIRST_RHO, Demand, Plan, plan_step, round_nodes
+from .degree import FIRST_RHO, Demand, Plan, plan_step, quiet_rho, round_nodes
 from .sketch import Sketch
 
 GUARD_BITS = 24
@@ -104,7 +104,10 @@ class Fitter:
     def _refined(self, doubts: bool) -> Fit:
         with precision(self.bits):
             self._polynomial.refine(self.nodes, self._goal, doubts)
-        return Fit(self.bits, self._polynomial.modes(), self._last_plan)
+            modes, plan = self._polynomial.modes(), self._last_plan
+            if self._demand.is_stiff:
+                plan = plan._replace(rho=quiet_rho(self._window, modes, plan, self._demand))
+        return Fit(self.bits, modes, plan)
 
     def _plan(self, series: Series, explores: bool, margin: float = 1.0) -> None:
         best, most = self._demand.best_nodes(self.bits), self._demand.most_nodes(self.bits)
