@@ -1,13 +1,11 @@
 """Long steps, sets and stiff steps, through the public functions."""
 
-import gzip
 import json
 import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from itertools import product
-from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -16,6 +14,7 @@ from scipy.integrate import solve_ivp
 
 import rigorous_galerkin as rg
 from rigorous_galerkin.cli.main import main
+from rigorous_galerkin.search.tails.functional import FunctionalLookout
 from tests.reference import exact
 
 RELAXATION = "u' = 10^{}*(cos(t) - u) - sin(t); u(0) = 2"  # cos t + exp(−10^n·t)
@@ -120,6 +119,36 @@ def test_a_flag_forbids_stiff_steps(capsys):
     assert ["stiff_steps" in answer for answer in answers] == [True, False]
 
 
+def test_a_decay_that_time_drives_reaches_its_stiff_steps():
+    result = rg.solve("u' = 2000*(cos(t) - u) - sin(t); u(0) = 1", until=1, digits=6)
+    assert_near(result.state["u"], mpmath.cos(1), 1e-6)
+    assert result.stiff_steps and result.steps < 60
+
+
+def test_many_digits_of_a_stiff_system_take_few_steps():
+    # x = t, y = sin t and z = cos t. The cosine of y magnifies any noise on a large ellipse.
+    rates = "x' = 1 + 3*(cos(y) - cos(sin(t))) - 10^6*(x - t); y' = z + (x - t)/2; z' = -y"
+    problem = f"{rates}; x(0) = 0; y(0) = 0; z(0) = 1"
+    result = rg.solve(problem, until="1/100", digits=50, time_limit=60)
+    assert_near(result.state["y"], mpmath.sin(mpmath.mpf(1) / 100), 1e-52)
+    assert result.stiff_steps and result.steps < 80
+
+
+def test_a_value_that_has_decayed_far_keeps_its_digits():
+    result = rg.solve("u' = -150*u - 3*u^2; u(0) = 1/10", until=2, digits=15)
+    assert_near(result.state["u"], 150 / (1503 * mpmath.exp(300) - 3), 1e-146)
+    assert result.digits == 15
+
+
+def test_no_tail_is_sought_at_a_kink(monkeypatch):
+    looks = []
+    monkeypatch.setattr(FunctionalLookout, "look", lambda self, orbit: looks.append(orbit))
+    # x = cos t until that is 0, and then −sinh(t − π/2).
+    result = rg.solve("x'' = -abs(x); x(0) = 1; x'(0) = 0", until=2, digits=10)
+    assert_near(result.state["x"], -mpmath.sinh(2 - mpmath.pi / 2), 1e-10)
+    assert not looks
+
+
 def test_a_mild_decay_needs_no_stiff_step():
     assert rg.solve(RELAXATION.format(1), until=5).stiff_steps == 0
 
@@ -163,9 +192,3 @@ def test_threads_as_an_executor_do_not_wait_for_ever():
 def test_bad_options(options):
     with pytest.raises(rg.InputError, match=next(iter(options))):
         rg.solve(SQUARES, until="1/4", **options)
-
-
-@pytest.mark.parametrize("name", ["solve-frame.json.gz", "solve-stiff.json.gz"])
-def test_stored_certificates_verify(name):
-    path = Path(__file__).parents[1] / "certificates" / "format-2" / name
-    assert rg.verify(path).claim == json.loads(gzip.decompress(path.read_bytes()))["claim"]

@@ -39,6 +39,23 @@ def test_version_loads_nothing_heavy():
     assert rg.__version__ in subprocess.check_output([*PROGRAM, "--version"], text=True)
 
 
+@pytest.mark.parametrize(
+    ("words", "loaded"),
+    [
+        (["blowup", "riccati"], ["numpy"]),
+        (["solve", "paper", "--until=0.4"], ["numpy"]),
+        (["discrete", "paper", "--scheme=cG", "--degree=0", "--scale=1/4"], []),
+    ],
+)
+def test_a_plain_command_loads_only_what_it_uses(words, loaded):
+    script = (
+        "import sys; from rigorous_galerkin.cli.main import main; assert main() == 0; "
+        "print(sorted({'numpy', 'scipy', 'matplotlib', 'multiprocessing'} & set(sys.modules)))"
+    )
+    output = subprocess.check_output([sys.executable, "-c", script, *words], text=True)
+    assert output.splitlines()[-1] == str(loaded)
+
+
 def test_blowup_as_json(run):
     status, out, err = run("blowup", "u' = u^2; u(0) = 3", "--digits", 20, "--json")
     result = json.loads(out)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
+from operator import sub
 from typing import TypeVar
 
 from flint import arb, arb_mat, ctx, fmpq
@@ -21,6 +23,10 @@ from .stepper import Place, Stepper
 A = TypeVar("A")
 
 _ELLIPSES = (2, 3, 4, 6, 8, 12, *(1 << i for i in range(4, 31)))
+_FORECAST, _GAUSS, _ADAPTIVE = "forecast", "gauss", "adaptive"
+_TRIES = (_GAUSS, _GAUSS, _ADAPTIVE)
+_FORESIGHT_BITS = 2
+_HALF = arb(0.5)
 _REPLAN = 32  # steps after which fewer points may do
 _ROUGH_BITS = 16
 
@@ -45,6 +51,8 @@ class CertifiedStepper:
         self._stepper = Stepper(self.numbers, right_side, scheme, r, tick, kinks)
         self._points = self._age = 0  # no points: there is no plan, or it is bisection
         self._ellipse = _ELLIPSES.index(16)
+        self._tick, self._is_foreseen = tick, False
+        self.image: list[arb] = []  # the last slopes after the check's own iteration
 
     def step(self, ball: Ball[A], goal: float, guess: list[arb] | None = None) -> Step[A]:
         """`goal` is log₂ of the error that this step may add."""
@@ -54,16 +62,21 @@ class CertifiedStepper:
             raise Rejected("the solution is too large or too small to write down")
         place = Place(start.time.mid(), ball.node.length.central.mid(), list(start.centre))
         if guess is None:
-            guess, self._points = self._stepper.fresh_guess(place), 0
+            guess, self._points, self._is_foreseen = self._stepper.fresh_guess(place), 0, False
             guess = self._stepper.solve_with(self.r + 2, place, guess, log2(kappa) - _ROUGH_BITS)
         weight = 0.0 if self._dense else log2(k * L)  # of the higher moments, in the end value
         allowed = goal - log2(k)
         self._age += 1
-        for last in (False, False, True):
+        # A forecast that was good enough last time goes to the core as it is.
+        forecast, tries = guess, (_FORECAST, *_TRIES) if self._is_foreseen else _TRIES
+        for attempt in tries:
             if not self._points or self._age > _REPLAN:
                 self._plan(ball.bounds, guess, allowed, weight)
-            if self._points and not last:
-                guess = self._stepper.solve_with(self._points, place, guess, goal)
+            if self._points and attempt != _ADAPTIVE:
+                if attempt == _FORECAST:
+                    self._tick()
+                else:
+                    guess = self._stepper.solve_with(self._points, place, guess, goal)
                 rule = {"points": self._points, "ellipse": _ELLIPSES[self._ellipse]}
             else:
                 guess = self._stepper.solve(place, guess, goal)
@@ -75,7 +88,12 @@ class CertifiedStepper:
                 if not witness.points:
                     raise
             else:
-                _, mean, l2 = step.enclosure.moments
+                sums, mean, l2 = step.enclosure.moments
+                self.image = (sums * place.k).mid().entries()
+                miss = self.numbers.size(list(map(sub, self.image, forecast)))
+                self._is_foreseen = miss <= goal - _FORESIGHT_BITS
+                if guess is forecast and miss > goal:
+                    continue
                 if max(log2(mean), log2(l2) + weight) <= allowed + 1:
                     break
             self._points = 0
@@ -110,6 +128,10 @@ class CertifiedStepper:
 
 def _rounded(values: list[arb], goal: float) -> tuple[fmpq, ...]:
     """Without the bits below the goal, which would only lengthen a certificate."""
-    shift = 4 - math.floor(goal)
-    scale, unit = power_of_two(shift), power_of_two(-shift).fmpq()
-    return tuple((x * scale + 0.5).mid().floor().mid().fmpq() * unit for x in values)
+    scale, unit = _grid(math.floor(goal) - 4)
+    return tuple([unit * (x * scale + _HALF).mid().floor().mid().fmpq() for x in values])
+
+
+@lru_cache(maxsize=4)
+def _grid(exponent: int) -> tuple[arb, fmpq]:
+    return power_of_two(-exponent), power_of_two(exponent).fmpq()

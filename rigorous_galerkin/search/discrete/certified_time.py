@@ -229,9 +229,7 @@ class _Marcher:
             step = self._solved(ball, goal, self.predictor.guess(norm))
         except Rejected as error:
             raise Rejected(f"step {node.number}: {error}") from None
-        # The check has made one more iteration, so its slopes have less noise to extrapolate.
-        slopes = step.enclosure.moments.sums * node.length.central
-        self.predictor.record(slopes.mid().entries(), norm)
+        self.predictor.record(self.stepper.image, norm)  # it has less noise than the witness
         try:
             self.node = self.log.node = advance(step)
         except Rejected as error:
