@@ -100,6 +100,13 @@ def test_the_rates_of_a_collision():
     assert "r → 0, and every limit point of r/|T − t|^(2/3) lies in" in repr(result)
 
 
+@pytest.mark.parametrize("speed", ["1/(1 - u)", "1/(1 - u)^2", "1/(1 - u) + t"])
+@pytest.mark.parametrize("digits", [6, 10])
+def test_an_unknown_whose_speed_blows_up_still_gets_its_limit(speed, digits):
+    (rate,) = lifespan(f"u' = {speed}; u(0) = 0", digits=digits).rates
+    assert rate.kind == "bounded" and 1 in rate.constant and rate.constant.width < 1
+
+
 def test_a_singularity_names_what_vanishes_and_why():
     result = lifespan(QUENCH)
     assert (result.end, result.vanishing) == ("singularity", "1 - u")

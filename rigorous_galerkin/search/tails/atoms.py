@@ -133,6 +133,11 @@ def layouts(trend: Trend) -> list[Layout]:
     return [x for x in dict.fromkeys(found) if 0 < len(x.atoms) <= MAX_ATOMS]
 
 
+def bounded_layout(trend: Trend) -> Layout:
+    """For a solution that is known to stay bounded, whatever its speeds suggest."""
+    return _layout(trend, math.inf, _Care.UNKNOWNS)
+
+
 def _layout(trend: Trend, threshold: float, care: _Care) -> Layout:
     equations = trend.equations
     pairs = zip(equations.state, equations.field.components)

@@ -15,7 +15,7 @@ from ...core.flow.orbit import Orbit
 from ...core.tails.atoms import Expansion, combined, total
 from ...core.tails.cone import Cone, Limit
 from ...core.tails.fate import Fate, edges, equations_at, prove_cone, prove_limit
-from .atoms import Layout, Trend, layouts
+from .atoms import Layout, Trend, bounded_layout, layouts
 from .faces import Scaffold
 from .ratios import paces, settling
 from .sample import Sample, exact
@@ -43,8 +43,17 @@ class ConeFinder:
             for layout in sorted(layouts(trend), key=lambda layout: layout != self._last):
                 with suppress(Rejected, np.linalg.LinAlgError):
                     fate, self._last = self._with_layout(orbit, trend, layout), layout
-                    return fate
+                    return self._with_limits(orbit, trend, fate)
         return None
+
+    def _with_limits(self, orbit: Orbit[Any], trend: Trend, fate: Fate) -> Fate:
+        """A cone that took a bounded unknown for a growing one proves no limit for it."""
+        if fate.edge is not None and len(fate.rates) < len(orbit.centre):
+            with suppress(Rejected, np.linalg.LinAlgError):
+                if (layout := bounded_layout(trend)) != self._last and layout.atoms:
+                    other = self._with_layout(orbit, trend, layout)
+                    return other if len(other.rates) > len(fate.rates) else fate
+        return fate
 
     def renew(self, found: object, orbit: Orbit[Any]) -> Fate | None:
         return self.look(orbit)
