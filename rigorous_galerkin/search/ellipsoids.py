@@ -11,7 +11,7 @@ from ..core.errors import Rejected
 from ..core.numerics.balls import largest, midpoint, power_of_two
 from ..core.numerics.interval import Interval
 from ..core.tails.ellipsoid import Ellipsoid, quadratic_form
-from .flow.collocation import Floats
+from .flow.linear import Floats
 from .flow.radii import short_fraction
 
 Slopes: TypeAlias = Mapping[tuple[int, int], Interval]

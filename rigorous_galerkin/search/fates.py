@@ -8,7 +8,7 @@ from flint import fmpq
 
 from ..core.flow.flow import Flow
 from ..core.numerics.interval import Interval
-from .flow.collocation import Floats
+from .flow.linear import Floats
 from .numbers import numpy_arithmetic
 
 _TOLERANCE, _EVALUATIONS = 1e-12, 30_000

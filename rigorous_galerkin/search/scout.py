@@ -8,7 +8,7 @@ import numpy as np
 from flint import arb
 
 from ..core.flow.orbit import Orbit
-from .flow.collocation import Floats
+from .flow.linear import Floats, pattern_of
 from .numbers import numpy_arithmetic
 
 _FAR = 1e250
@@ -27,9 +27,14 @@ def singularity_ahead(orbit: Orbit[Any], tick: Callable[[], None]) -> float | No
     def field(x: float, u: Floats) -> list[float]:
         return orbit.field.values.run(floats, [np.float64(start + x), *u])
 
+    def jacobian(x: float, u: Floats) -> Floats:
+        slopes = orbit.field.linearise(floats, [np.float64(start + x), *u])[1]
+        return pattern_of(orbit.field).dense(np.nan_to_num(np.array(slopes, dtype=float)))
+
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        solver = LSODA(field, 0.0, state, _FAR, rtol=1e-9, atol=1e-12 * size + 1e-300)
-        while solver.status == "running" and solver.nfev < _EVALUATIONS:
+        atol = 1e-12 * size + 1e-300
+        solver = LSODA(field, 0.0, state, _FAR, rtol=1e-9, atol=atol, jac=jacobian)
+        while solver.status == "running" and solver.nfev + len(state) * solver.njev < _EVALUATIONS:
             tick()
             solver.step()
             reached = np.abs(solver.y).max()

@@ -17,8 +17,7 @@ from ...core.expressions.ball_arithmetic import BALLS
 from ...core.flow.defect import Series, legendre_series
 from ...core.numerics.balls import CRUDE_BITS, binary_exponent, largest, power_of_two, precision
 from ...core.numerics.legendre import node_table
-from .linear import Floats as Floats
-from .linear import diverged, one_thread, solver
+from .linear import Floats, diverged, one_thread, solver
 from .sketch import Sketch, as_floats
 from .transform import at_nodes, rounded_tables
 

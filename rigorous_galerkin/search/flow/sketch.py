@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -15,23 +14,15 @@ from ...core.flow.defect import Series, legendre_series
 from ...core.flow.tube import Window
 from ...core.numerics.balls import CRUDE_BITS, binary_exponent, power_of_two, precision
 from ..numbers import numpy_arithmetic
-from .linear import Floats, diverged, float_tables, one_thread, pattern_of, solver
+from .linear import DENSE_UNKNOWNS, Floats, diverged, float_tables, one_thread, pattern_of, solver
 
 _KNOWN_BITS = 44  # of a sketch, relative to its largest rate
-_MOST_OFFSET = 12  # bits that floats may lose because U moves little beside its size
+# Bits that floats may lose because U moves little beside its size. A large system has dearer balls.
+_MOST_OFFSET, _MOST_OFFSET_IF_LARGE = 12, 22
 _MOST_EXPONENT = 200  # of numbers that floats can multiply a few times over
 _NEWTON_ROUNDS = 12
 _COARSE_NODES = 10
 _ROUGH, _CONVERGED = 2.0**-6, 2.0**-22  # a correction, after which the error is its square
-_FLOATS = replace(
-    numpy_arithmetic(),
-    operations={
-        **numpy_arithmetic().operations,
-        "sign": np.sign,
-        "unit": np.divide,
-        "xlogx": lambda x: x * np.log(x),
-    },
-)
 
 
 class Sketch:
@@ -53,7 +44,8 @@ class Sketch:
         # Decay damps the rounding errors of a stiff step.
         self._offset = max([0, *offsets]) if damped else self.lost_bits
         scales = [*sizes, *(self.exponents[i] for i in moving), binary_exponent(window.k)]
-        fits = max(map(abs, scales)) < _MOST_EXPONENT and self._offset <= _MOST_OFFSET
+        most = _MOST_OFFSET_IF_LARGE if len(sizes) > DENSE_UNKNOWNS else _MOST_OFFSET
+        fits = max(map(abs, scales)) < _MOST_EXPONENT and self._offset <= most
         self.in_floats = trusts_floats and fits
         self.bits = _KNOWN_BITS - self._offset if self.in_floats else _KNOWN_BITS
 
@@ -124,7 +116,7 @@ class Sketch:
         centre, units, factors = self._as_floats
         inputs = [float(self._start) + k * nodes, *(centre + offsets * units).T]
         outputs = np.empty((pattern.size + len(pattern.rows), len(nodes)))
-        for i, row in enumerate(window.field.values_and_slopes.run(_FLOATS, inputs)):
+        for i, row in enumerate(window.field.values_and_slopes.run(numpy_arithmetic(), inputs)):
             outputs[i] = row
         scaled = outputs.T * factors
         return scaled[:, : pattern.size], scaled[:, pattern.size :]

@@ -15,7 +15,7 @@ from ...core.never.invariant import Future
 from ...core.never.lyapunov import Orders, prove_slow_growth
 from ...core.numerics.balls import to_fmpq
 from ...core.numerics.interval import INFINITY, MINUS_INFINITY, End, Interval
-from ..flow.collocation import Floats
+from ..flow.linear import Floats
 from .potentials import balanced, combination, potentials, summands
 
 _MOST_PARTS = 60

@@ -14,7 +14,7 @@ from ...core.expressions.terms import multiply_out
 from ...core.never.invariant import Future, Invariant
 from ...core.numerics.balls import to_fmpq, to_fraction
 from ...core.numerics.decimals import round_down, round_up
-from ..flow.collocation import Floats
+from ..flow.linear import Floats
 from ..numbers import numpy_arithmetic
 from .potentials import balanced, combination, potentials, text_of
 

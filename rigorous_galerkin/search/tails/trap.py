@@ -17,7 +17,7 @@ from ...core.tails.ellipsoid import quadratic_form
 from ...core.tails.escape import drift_region, stays_within
 from ...core.tails.trap import PivotFrame, Trap
 from ..ellipsoids import lyapunov
-from ..flow.collocation import Floats
+from ..flow.linear import Floats
 from ..flow.radii import short_fraction
 
 _LEAST_RATE = 0.004

@@ -23,6 +23,7 @@ from .weights import Weights
 Proof: TypeAlias = Escape | Fate
 _Forms: TypeAlias = tuple[tuple[str, int, str], ...]  # rates, without their constants
 _FIRST_DEPTH = 10  # halvings of the step, by which a trap has mostly been found
+_FIRST_DEPTH_IF_LARGE = 14
 _DEPTH_FACTOR = 1.35
 _SMALL = 8  # unknowns
 _RISE = 1.1  # of the pivot, between two tries at a known trap
@@ -158,8 +159,9 @@ class Watch:
 
     def restart(self, is_wide: bool) -> None:
         """A wide box cannot come close to its end, so it is looked at early."""
-        self._longest = fmpq(0)
-        self._next_depth = self._first_depth = 0.0 if is_wide else _FIRST_DEPTH
+        self._longest: dict[bool, fmpq] = {}  # of the stiff steps, and of the others
+        depth = _FIRST_DEPTH_IF_LARGE if len(self._flow.problem.names) > _SMALL else _FIRST_DEPTH
+        self._next_depth = self._first_depth = 0.0 if is_wide else depth
         for finder in self._finders:
             finder.restart()
 
@@ -170,12 +172,12 @@ class Watch:
         return any(finder.is_at_saddle() for finder in self._finders)
 
     def _depth(self, orbit: Orbit[Start]) -> int:
-        """How many times the steps have halved."""
-        if orbit.previous is None:
+        """How many times the steps of this kind have halved."""
+        if orbit.previous is None or orbit.step is None:
             return 0
-        length = orbit.x - orbit.previous.x
-        self._longest = max(self._longest, length)
-        return binary_exponent(arb(self._longest / length)) - 1
+        length, kind = orbit.x - orbit.previous.x, orbit.step.stiff
+        self._longest[kind] = max(self._longest.get(kind, length), length)
+        return binary_exponent(arb(self._longest[kind] / length)) - 1
 
     def look(self, orbit: Orbit[Start]) -> Sighting | None:
         depth = self._depth(orbit)
