@@ -140,6 +140,13 @@ def test_a_value_that_has_decayed_far_keeps_its_digits():
     assert result.digits == 15
 
 
+def test_an_unknown_that_rests_at_zero_costs_the_others_no_digits():
+    problem = "x' = x*(2 - y) - x^2; y' = y*(x - 1); x(0) = 1/2; y(0) = 0"
+    result = rg.solve(problem, until=5, digits=70)
+    assert_near(result.state["x"], 2 / (1 + 3 * mpmath.exp(-10)), 1e-69)
+    assert_near(result.state["y"], 0, 1e-140)
+
+
 def test_no_tail_is_sought_at_a_kink(monkeypatch):
     looks = []
     monkeypatch.setattr(FunctionalLookout, "look", lambda self, orbit: looks.append(orbit))

@@ -98,7 +98,10 @@ class LongSteps:
         for tries_left in reversed(range(_CELL_TRIES)):
             h = min(midpoint(cell), orbit.span(length)[0].lo)
             values = enclose(orbit.field.values, Interval(orbit.x, orbit.x + h), orbit.centre)
-            least = tolerance.least_radii(orbit, [upper(cell * f) for f in values])
+            motion = [upper(cell * f) for f in values]
+            # Errors that filled the tube of a resting component would spread through the norm.
+            floor = tolerance.resting_radius(motion)
+            least = [max(floor, radius) for radius in tolerance.least_radii(orbit, motion)]
             if self._kappa and all(a < 8 * b < a * 2**20 for a, b in zip(least, self._kappa)):
                 sketch = Sketch(orbit.window(length, self._kappa), False, floats)
                 if sketch.in_floats:

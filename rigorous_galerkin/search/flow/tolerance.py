@@ -31,17 +31,22 @@ class Tolerance(NamedTuple):
         """Radii κ that would do if F were constant. A component that barely moves still gets
         some room, or it would set the precision.
         """
-        unit, radius = power_of_two(-self.accuracy), orbit.spread.radius
+        radius = orbit.spread.radius
         sizes = [abs(c) + r + move for c, r, move in zip(orbit.centre, radius, motion)]
         allowed = self.allowed(orbit, sizes)
         room = largest(move / a for move, a in zip(motion, allowed) if a > 0)
         pace = largest(move / size for move, size in zip(motion, sizes) if size > 0)
-        least = unit * unit * min((move for move in motion if move > 0), default=unit)
-        least = largest([least, _NEGLIGIBLE])
+        least = self.resting_radius(motion)
         return [
             upper(r + move + a + (a * room).min(size * pace) * _OF_THE_PACE) if a > 0 else least
             for r, move, a, size in zip(radius, motion, allowed, sizes)
         ]
+
+    def resting_radius(self, motion: Sequence[arb]) -> arb:
+        """For a component that rests at 0. It is too small to disturb the others."""
+        unit = power_of_two(-self.accuracy)
+        slowest = min((move for move in motion if move > 0), default=unit)
+        return largest([unit * unit * slowest, _NEGLIGIBLE])
 
     def within(self, allowed: Sequence[arb], kappa: Sequence[arb]) -> list[arb]:
         """No error need be below 2^(−accuracy) of a tube."""
