@@ -135,27 +135,26 @@ def stiff():
         yield row(met, name, *counts, f"{run.seconds:.1f} s")
 
 
-def within_limits(name, problem, digits, seconds, megabytes):
-    run = measure(problem, None, digits)
+def within_limits(name, run, digits, seconds, megabytes):
     met = run.answer["digits"] == digits and run.seconds < seconds and run.megabytes < megabytes
     cells = digits, run.answer["steps"], f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB"
-    return run.seconds, row(met, name, *cells)
+    return row(met, name, *cells)
 
 
 def heat():
     heading("heat system", "digits", "steps", "time", "memory")
-    seconds = {}
-    for points, limit in ((31, MOST_SECONDS), (255, MOST_SECONDS), (311, math.inf)):
-        seconds[points], met = within_limits(f"{points} points", points, 10, limit, 1000)
-        yield met
-    power = math.log(seconds[311] / seconds[31], 311 / 31)
+    limits = {31: MOST_SECONDS, 255: MOST_SECONDS, 311: math.inf}
+    runs = in_turn([partial(measure, points, None, 10) for points in limits], 120, rounds=3)
+    for (points, limit), run in zip(limits.items(), runs):
+        yield within_limits(f"{points} points", run, 10, limit, 1000)
+    power = math.log(runs[-1].seconds / runs[0].seconds, 311 / 31)
     print(f"\nFrom 31 to 311 points, time grows like n^{power:.2f}; the target is {MOST_POWER}.")
     yield power <= MOST_POWER
 
 
 def digits():
     heading("case", "digits", "steps", "time", "memory")
-    yield within_limits("painleve", PAINLEVE, 1000, 600, 2000)[1]
+    yield within_limits("painleve", measure(PAINLEVE, None, 1000), 1000, 600, 2000)
 
 
 def main(arguments):

@@ -20,7 +20,7 @@ NEVER_SECONDS, THRESHOLD_SECONDS = 10, 120
 
 def is_met(case):
     flags = ["--backward"] * case.get("backward", False)
-    found = find_and_verify(case["name"], DIGITS, "lifespan", case["problem"], *flags)[0]
+    found = find_and_verify(case["name"], DIGITS, ["lifespan", case["problem"], *flags])[0]
     lower, upper = (Fraction(found.answer[end]) for end in ("lower", "upper"))
     time = Fraction(case["time"])
     slack = abs(time) / 10**28
