@@ -42,8 +42,11 @@ def observe(field: Field, point: Sequence[arb]) -> Growth | None:
 
 
 def degrees(system: System, weights: Sequence[fmpq]) -> list[fmpq]:
-    by_symbol = dict(zip(unknowns(system.clock), weights))
-    return [x.degree for x in scale(system.components[:-1], by_symbol)]
+    by_symbol = {u: a for u, a in zip(unknowns(system.clock), weights) if a != 0}
+    weighted = {u.value for u in by_symbol}
+    # In a large system most components hold no weighted unknown, and so have the degree 0.
+    components = [ZERO if weighted.isdisjoint(f.symbols) else f for f in system.components[:-1]]
+    return [x.degree for x in scale(components, by_symbol)]
 
 
 def uniform_weights(system: System) -> list[Weights]:
