@@ -9,7 +9,8 @@ from flint import arb
 from mpmath import cos, exp, factorial, hypot, log, mpf, pi, sin
 
 from rigorous_galerkin.core.flow.defect import Ellipse, measure_defect
-from rigorous_galerkin.core.flow.frame import Frame
+from rigorous_galerkin.core.flow.frame import Frame, Scaling
+from rigorous_galerkin.core.flow.linearisation import Linearisation
 from rigorous_galerkin.core.flow.orbit import Step
 from rigorous_galerkin.core.flow.path import Path
 from rigorous_galerkin.core.flow.propagator import linear_image
@@ -111,6 +112,14 @@ def test_the_map_holds_the_propagator(cells, parts, order, slack, maps):
     for j, unit in enumerate([(1, 0), (0, 1)]):
         for i, entry in enumerate(_turning(mpf(1) / 2, *unit)):
             assert_holds(maps[0][i, j], entry, slack=slack)
+
+
+def test_many_cells_in_a_part_do_not_raise_its_degree_without_end():
+    linearisation = Linearisation(_path("u", 4, 4096), 1, 16, Scaling([ONE]))
+    matrix, (forcing,) = linearisation.across(0, [ONE])
+    assert linearisation._terms == 64
+    assert_holds(matrix[0, 0], exp(1), slack=1e-12)  # rounding in a fit at 16 points
+    assert forcing < 1e-9
 
 
 def test_a_last_step_ends_at_an_inexact_time():
