@@ -38,9 +38,7 @@ COMMANDS = [
 _WITHOUT_THEOREM = ("examples", "heat")
 RESULT, UNDECIDED, BAD_INPUT = 0, 1, 2
 _Output = Callable[[], object]
-_NEW_OBJECTS = (
-    50_000  # between two passes of the garbage collector; imports make many, and keep them
-)
+_NEW_OBJECTS = 50_000  # between two garbage collections; imports make many, and keep them
 
 
 def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:

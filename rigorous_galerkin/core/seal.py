@@ -42,11 +42,11 @@ class Witness:
     __slots__ = ()
 
     def __post_init__(self) -> None:
-        if not _is_exact(tuple([getattr(self, field.name) for field in _fields(type(self))])):
+        if not _is_exact(tuple([getattr(self, field.name) for field in fields_of(type(self))])):
             raise Rejected(f"a {type(self).__name__} holds something other than exact numbers")
 
 
-_fields: Callable[[type], tuple[Field[Any], ...]] = cache(fields)
+fields_of: Callable[[type], tuple[Field[Any], ...]] = cache(fields)
 _LEAVES = {fmpq, int, bool, str, type(None)}
 
 

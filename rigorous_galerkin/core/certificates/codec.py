@@ -6,7 +6,7 @@ other witnesses. An fmpq is "mpe" for m·2^e, or "p/q"; m, p and q are hexadecim
 
 import re
 from collections.abc import Callable
-from dataclasses import MISSING, Field, fields, is_dataclass
+from dataclasses import MISSING, Field, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
@@ -15,12 +15,12 @@ from flint import fmpq
 
 from ..errors import InputError
 from ..numerics.balls import MAX_EXPONENT
+from ..seal import fields_of
 
 _MAX_INTEGER = 1 << 31
 _MAX_TOTAL_BITS = 1 << 33
 _NUMBER = re.compile(r"(-?[0-9a-f]+)(?:p(-?[0-9]{1,7})|/([1-9a-f][0-9a-f]*))")
 _hints = cache(get_type_hints)
-_fields: Callable[[type], tuple[Field[Any], ...]] = cache(fields)
 _is_record: Callable[[type], bool] = cache(is_dataclass)
 
 
@@ -37,7 +37,7 @@ def encode(value: Any) -> Any:
 
 
 def _written(record: Any) -> list[tuple[Field[Any], Any]]:
-    items = [(field, getattr(record, field.name)) for field in _fields(type(record))]
+    items = [(field, getattr(record, field.name)) for field in fields_of(type(record))]
     return [(f, item) for f, item in items if f.default is MISSING or item != f.default]
 
 
@@ -95,7 +95,7 @@ def _decode(kind: Any, data: object, where: str) -> Any:
 
 def _decode_record(kind: Any, data: dict[str, object], where: str) -> Any:
     hints = _hints(kind)
-    missing = [f.name for f in _fields(kind) if f.default is MISSING and f.name not in data]
+    missing = [f.name for f in fields_of(kind) if f.default is MISSING and f.name not in data]
     if missing:
         raise InputError(f"malformed certificate: {where} lacks {missing[0]!r}")
     for key in data:

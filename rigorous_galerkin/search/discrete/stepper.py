@@ -6,8 +6,7 @@ one list: g_0..g_r of the first unknown, then of the second. Accuracies are logâ
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import accumulate
-from operator import add, itemgetter, sub
+from operator import add, sub
 from typing import Any, NamedTuple
 
 from flint import arb, arb_mat
@@ -257,7 +256,7 @@ class Predictor:
 
     def __init__(self, numbers: Numbers) -> None:
         self._numbers = numbers
-        self._differences: Rows = []  # for each slope, from order 0 up
+        self._differences: Rows = []
         self._steady = False
 
     def guess(self, norm: Number) -> list[Number] | None:
@@ -265,16 +264,14 @@ class Predictor:
         if not self._steady:
             return None
         total = self._numbers.total
-        return self._numbers.settled([total(c) * norm for c in self._differences])
+        return self._numbers.settled([total(c) * norm for c in zip(*self._differences)])
 
     def record(self, slopes: list[Number], norm: Number) -> None:
-        olds = self._differences or [[] for _ in slopes]
-        pairs = zip(slopes, olds)
-        rows = [list(accumulate(old[: self._MAX_ORDER], sub, initial=g / norm)) for g, old in pairs]
-        self._differences, self._steady = rows, False
-        if olds[0]:
-            ends = zip(*map(itemgetter(0, 1, -2, -1), rows))
-            first, second, before, last = map(self._numbers.size, ends)
-            self._steady = second <= first - 2
-            if last >= before:
-                self._differences = [row[: max(1, len(row) - 2)] for row in rows]
+        rows = [[g / norm for g in slopes]]
+        for old in self._differences[: self._MAX_ORDER]:
+            rows.append(list(map(sub, rows[-1], old)))
+        size = self._numbers.size
+        self._steady = len(rows) > 1 and size(rows[1]) <= size(rows[0]) - 2
+        if len(rows) > 1 and size(rows[-1]) >= size(rows[-2]):
+            del rows[max(1, len(rows) - 2) :]
+        self._differences = rows

@@ -17,7 +17,7 @@ from ...core.expressions.ball_arithmetic import BALLS
 from ...core.flow.defect import Series, legendre_series
 from ...core.numerics.balls import CRUDE_BITS, binary_exponent, largest, power_of_two, precision
 from ...core.numerics.legendre import node_table
-from .linear import Floats, diverged, one_thread, solver
+from .linear import Floats, diverged, solver
 from .sketch import Sketch, as_floats
 from .transform import at_nodes, rounded_tables
 
@@ -87,7 +87,7 @@ class Collocation:
         be enough for that. Unless it `doubts`, the last correction goes unchecked. It pauses
         once it has `until` bits.
         """
-        with one_thread(n * max(1, self._sketch.pattern.kept)):
+        with self._sketch.pattern.one_thread(n):
             self._refine(n, bits, doubts, until)
 
     def _refine(self, n: int, bits: int, doubts: bool, until: float) -> None:

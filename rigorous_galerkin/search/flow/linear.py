@@ -89,6 +89,10 @@ class Pattern:
         self.inner_rows = place[self.rows[self.inner]]
         self.inner_columns = place[self.columns[self.inner]]
 
+    def one_thread(self, n: int) -> AbstractContextManager[object]:
+        """For Newton's method with n nodes."""
+        return one_thread(n * max(1, self.kept))
+
     def times(self, entries: Floats, vector: Floats) -> Floats:
         """The product of a matrix with this pattern and a vector."""
         product: Any = np.bincount(self.rows, entries * vector[self.columns], self.size)

@@ -14,7 +14,7 @@ from ...core.flow.defect import Series, legendre_series
 from ...core.flow.tube import Window
 from ...core.numerics.balls import CRUDE_BITS, binary_exponent, power_of_two, precision
 from ..numbers import numpy_arithmetic
-from .linear import DENSE_UNKNOWNS, Floats, diverged, float_tables, one_thread, pattern_of, solver
+from .linear import DENSE_UNKNOWNS, Floats, diverged, float_tables, pattern_of, solver
 
 _KNOWN_BITS = 44  # of a sketch, relative to its largest rate
 # Bits that floats may lose because U moves little beside its size. A large system has dearer balls.
@@ -62,7 +62,7 @@ class Sketch:
 
     def solve(self, n: int, span: int = 0) -> None:
         """With n nodes. A coarse round on a step of `span` cells finds the rough shape."""
-        with np.errstate(all="ignore"), one_thread(n * max(1, self.pattern.kept)):
+        with np.errstate(all="ignore"), self.pattern.one_thread(n):
             is_guess = not (len(self.rates) or self.pattern.is_affine)
             if is_guess and _COARSE_NODES + span // 2 < 0.7 * n:
                 self._newton(_COARSE_NODES + span // 2, _ROUGH)
